@@ -1,0 +1,1 @@
+"""Algorithms on numbered nodes and links. Nothing here knows a file or a name."""

@@ -1,0 +1,58 @@
+"""The question that every method answers: are these terminals joined?"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+
+class Link(NamedTuple):
+    """A link works when its own part and all of its shared parts (risk groups) do."""
+
+    tail: int
+    head: int
+    part: int
+    one_way: bool = False
+    shared: frozenset[int] = frozenset()
+
+
+class Problem(NamedTuple):
+    """It holds when all terminals are up and the first reaches the others.
+
+    With `mutual`, the others must also reach the first, which only one-way links can prevent.
+    """
+
+    nodes: dict[int, int]  # node -> its part
+    links: list[Link]
+    terminals: tuple[int, ...]
+    mutual: bool = False
+
+    @property
+    def one_way(self) -> bool:
+        return any(link.one_way for link in self.links)
+
+    @property
+    def parts(self) -> set[int]:
+        """Every part that can fail."""
+        parts = {*self.nodes.values(), *(link.part for link in self.links)}
+        parts.update(*(link.shared for link in self.links))
+        return {part for part in parts if part >= 0}
+
+    def successors(self, backwards: bool = False) -> dict[int, list[int]]:
+        after: dict[int, list[int]] = {node: [] for node in self.nodes}
+        for tail, head, _, one_way, _ in self.links:
+            if not (one_way and backwards):
+                after[tail].append(head)
+            if not one_way or backwards:
+                after[head].append(tail)
+        return after
+
+
+def distances(successors: Mapping[int, Sequence[int]], starts: Iterable[int]) -> dict[int, int]:
+    """Hops to everything that can be reached, nearest first."""
+    hops = dict.fromkeys(starts, 0)
+    queue = list(hops)
+    for node in queue:
+        for other in successors[node]:
+            if other not in hops:
+                hops[other] = hops[node] + 1
+                queue.append(other)
+    return hops

@@ -1,0 +1,42 @@
+"""The errors and the warning that netrel raises on purpose."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class NetrelError(Exception):
+    """Base of every error raised on purpose. The message names the cause and the cure."""
+
+
+class InputError(NetrelError, ValueError):
+    """A file, a value or an argument cannot be used as it is."""
+
+
+class LimitError(NetrelError):
+    """The work would pass a stated limit of size, memory or time."""
+
+
+class NetrelWarning(UserWarning):
+    """The input was usable, but may not mean what its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, NetrelWarning, stacklevel=3)
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """Join names for a message, cut short where there are many."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known names nearest to a mistyped one."""
+    texts = list(dict.fromkeys(str(each) for each in known))
+    folded = {text.casefold(): text for text in texts}
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=3, cutoff=0.5)
+    if near:
+        return f"Did you mean {' or '.join(repr(folded[text]) for text in near)}?"
+    return f"Choose from: {listing(texts)}." if texts else "None is defined."
