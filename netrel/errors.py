@@ -8,6 +8,8 @@ from collections.abc import Iterable
 class NetrelError(Exception):
     """Base of every error raised on purpose. The message names the cause and the cure."""
 
+    file: str | None = None  # the file that the message starts with
+
 
 class InputError(NetrelError, ValueError):
     """A file, a value or an argument cannot be used as it is."""
@@ -15,6 +17,10 @@ class InputError(NetrelError, ValueError):
 
 class LimitError(NetrelError):
     """The work would pass a stated limit of size, memory or time."""
+
+
+class InfeasibleError(NetrelError):
+    """No choice among the candidates meets the requirements."""
 
 
 class NetrelWarning(UserWarning):

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from netrel import progress
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, NEVER, Circuit
-from netrel.engine.problem import Problem, distances
+from netrel.engine.problem import Problem, distances, joined
 from netrel.engine.reduction import reduce
 from netrel.errors import LimitError
 
@@ -46,18 +46,10 @@ def factor(circuit: Circuit, problem: Problem, budget: Budget, max_work: int = M
                 pivot, solve(_with_up(core, pivot)), solve(_with_down(core, pivot))
             )
         else:
-            known[key] = ALWAYS if _holds(core) else NEVER
+            known[key] = ALWAYS if joined(core) else NEVER
         return known[key]
 
     return solve(problem)
-
-
-def _holds(problem: Problem) -> bool:
-    return all(
-        distances(problem.successors(backwards), problem.terminals[:1]).keys()
-        >= set(problem.terminals)
-        for backwards in {False, problem.mutual}
-    )
 
 
 def _remoteness(core: Problem, starts: tuple[int, ...]) -> dict[int, int]:

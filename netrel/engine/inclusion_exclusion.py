@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from netrel import progress
+from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance
 from netrel.errors import LimitError
 
@@ -16,7 +17,9 @@ MAX_PATHS = 200
 MAX_TERMS = 50_000
 
 
-def inclusion_exclusion(paths: Sequence[Collection[int]], chances: Sequence[Chance]) -> Chance:
+def inclusion_exclusion(
+    paths: Sequence[Collection[int]], chances: Sequence[Chance], budget: Budget
+) -> Chance:
     """The chance that all elements of at least one path are up."""
     if len(paths) > MAX_PATHS:
         raise _too_many(f"{MAX_PATHS} paths")
@@ -33,6 +36,8 @@ def inclusion_exclusion(paths: Sequence[Collection[int]], chances: Sequence[Chan
         terms = Counter({union: count for union, count in terms.items() if count})
         if len(terms) > MAX_TERMS:
             raise _too_many(f"{MAX_TERMS:,} terms")
+        if budget.expired:
+            raise _too_many(budget.time_limit)
 
     # Horner's rule, one element at a time: terms that then differ no more are summed.
     sums = {union: (Fraction(count), Fraction(0)) for union, count in terms.items()}

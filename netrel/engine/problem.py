@@ -56,3 +56,12 @@ def distances(successors: Mapping[int, Sequence[int]], starts: Iterable[int]) ->
                 hops[other] = hops[node] + 1
                 queue.append(other)
     return hops
+
+
+def joined(problem: Problem) -> bool:
+    """Whether the problem holds when everything is up."""
+    return all(
+        distances(problem.successors(backwards), problem.terminals[:1]).keys()
+        >= set(problem.terminals)
+        for backwards in {False, problem.mutual}
+    )

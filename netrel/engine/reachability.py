@@ -114,7 +114,10 @@ def _decide(state: _State, step: Step, works: bool) -> _State | int:
         reach = tuple([row & stay if stay >> slot & 1 else 0 for slot, row in enumerate(reach)])
         before = sides
         sides = tuple(
-            [_Side(served & stay, frozenset([w & stay for w in wanted])) for served, wanted in sides]
+            [
+                _Side(served & stay, frozenset([w & stay for w in wanted]))
+                for served, wanted in sides
+            ]
         )
         for old, new in zip(before, sides, strict=True):
             cut_off = old.served and not new.served and (new.wanted or not step.complete)

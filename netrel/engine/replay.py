@@ -46,7 +46,9 @@ def _layers(
         progress.report("Replaying the sweep", 1 - level / len(plan.steps))
         part = plan.steps[level].part
         values = [
-            values[high] if low == high or part == ALWAYS else decide(part, values[high], values[low])
+            values[high]
+            if low == high or part == ALWAYS
+            else decide(part, values[high], values[low])
             for low, high in _branches(diagram, level)
         ] + ends
         yield values
@@ -86,8 +88,7 @@ def polynomial(solver: Solver, of_unavailability: bool) -> list[int]:
     polynomial arithmetic, and its coefficients are read off as digits (Kronecker substitution).
     """
     circuit = solver.circuit
-    roots = set(solver.factors).union(*(core.parts for core in solver.cores))
-    degree = sum(part < circuit.leaves for part in circuit.below(roots))
+    degree = len(solver.leaves)
     too_large = (
         f"The polynomial of these {degree:,} elements is too large to derive. "
         "Its leading terms (--leading) are within reach."
@@ -113,7 +114,9 @@ def polynomial(solver: Solver, of_unavailability: bool) -> list[int]:
     return coefficients
 
 
-def influences(solver: Solver, leaves: Sequence[Chance], solution: Solution) -> dict[int, Influence]:
+def influences(
+    solver: Solver, leaves: Sequence[Chance], solution: Solution
+) -> dict[int, Influence]:
     """Every part's influence, from a solution that was recorded.
 
     Outside the cores each part feeds one gate, so influences pass down by the chain rule, in

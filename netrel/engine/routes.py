@@ -109,7 +109,9 @@ class Routes:
                 options = [e for e in self.after[element] if e != taken and not blocked >> e & 1]
                 blocked |= self.masks[element]
                 for other in options:
-                    heappush(heap, (cost + bound[other], -next(tie), cost, prefix, blocked, [other]))
+                    heappush(
+                        heap, (cost + bound[other], -next(tie), cost, prefix, blocked, [other])
+                    )
             path = []
             while prefix and prefix[1]:
                 element, prefix = prefix

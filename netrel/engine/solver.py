@@ -51,11 +51,11 @@ class Solver:
     """A problem reduced and ordered once, to be evaluated with any probabilities."""
 
     def __init__(
-        self, problem: Problem, leaves: int, pruned: bool = False, small: int = SMALL
+        self, problem: Problem, leaves: int, pruned: bool = False, small: int | None = None
     ) -> None:
         self.circuit = Circuit(leaves)
         self.factors, self.cores = reduce(self.circuit, problem)
-        self.compiled = sum(len(core.links) for core in self.cores) > small
+        self.compiled = sum(len(core.links) for core in self.cores) > (SMALL if small is None else small)
         self._pruned = pruned
 
     @functools.cached_property
@@ -63,6 +63,17 @@ class Solver:
         return [
             make_plan(core, order_links(core, self.compiled, self._pruned)) for core in self.cores
         ]
+
+    @property
+    def narrow(self) -> bool:
+        """Whether the exact sweep is likely to be within reach."""
+        return all(plan.width + plan.flags / 2 <= MAX_EXACT_WIDTH for plan in self.plans)
+
+    @property
+    def leaves(self) -> list[int]:
+        """The elements that the answer depends on."""
+        parts = set(self.factors).union(*(core.parts for core in self.cores))
+        return [part for part in self.circuit.below(parts) if part < self.circuit.leaves]
 
     @functools.cached_property
     def _sweeps(self) -> list[Sweep]:
@@ -95,9 +106,8 @@ class Solver:
     ) -> Solution:
         """Exact if no tolerance is given and that is within reach; else bounds."""
         chances = self.circuit.evaluate(leaves)
-        narrow = all(plan.width + plan.flags / 2 <= MAX_EXACT_WIDTH for plan in self.plans)
         wanted = DEFAULT_TOLERANCE if tolerance is None else tolerance
-        if tolerance is not None or not narrow:
+        if tolerance is not None or not self.narrow:
             return self.tighten(chances, wanted, budget, record)
         # Under a deadline, secure an interval before spending the time on the exact value.
         timed = budget.seconds < math.inf

@@ -170,7 +170,9 @@ def advance(
         for start in range(0, count, _CHUNK):
             n = min(_CHUNK, count - start)
             if is_link:
-                _join(step, lanes, bits, masks, rank, old_keys, start, n, children, fate, kept, lost)
+                _join(
+                    step, lanes, bits, masks, rank, old_keys, start, n, children, fate, kept, lost
+                )
             else:
                 _enter(step, lanes, old_keys, start, n, children)
                 for i in range(2 * _CHUNK):

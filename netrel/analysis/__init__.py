@@ -1,0 +1,1 @@
+"""One module a question. Each takes a graph and returns plain records."""

@@ -1,0 +1,60 @@
+"""Minimal cut sets: the smallest sets of elements whose joint failure breaks a direction."""
+
+import math
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from netrel.engine.cuts import minimal_cuts
+from netrel.errors import InputError
+from netrel.model.network import Topology, network_of
+
+
+class CutSet(frozenset[Hashable]):
+    """A set of node ids, edge tuples and risk groups.
+
+    `elements` has them in the graph's order, `order` is how many they are, and `probability` is
+    that of all being down at once.
+    """
+
+    elements: tuple[Hashable, ...]
+    order: int
+    probability: float
+
+    def __new__(cls, elements: Iterable[Hashable], probability: float) -> "CutSet":
+        elements = tuple(elements)
+        cut = super().__new__(cls, elements)
+        cut.elements, cut.order, cut.probability = elements, len(elements), probability
+        return cut
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CutSet, (self.elements, self.probability)
+
+    def __repr__(self) -> str:
+        return f"CutSet({self.elements}, probability={self.probability:.6g})"
+
+
+def cut_sets(
+    graph: Topology, source: Hashable, target: Hashable, max_order: int | None = None
+) -> list[CutSet]:
+    """The minimal cut sets of up to `max_order` elements, lowest order and likeliest first.
+
+    Those of order 1 are single points of failure. Nodes with no path between them have one cut,
+    the empty set. Raises LimitError past 200,000 cuts or about ten seconds.
+
+    >>> import netrel
+    >>> [cut.elements for cut in cut_sets(netrel.load(netrel.example("bridge")), "A", "B")]
+    [('1', '2'), ('4', '5'), ('1', '3', '5'), ('2', '3', '4')]
+    """
+    if max_order is not None and max_order < 1:
+        raise InputError(f"The highest order is {max_order}. Give 1 or more.")
+    network = network_of(graph)
+    leaves = len(network.keys)
+    problem = network.problem(network.terminals([source, target]))
+    cuts = [
+        CutSet(
+            (network.keys[e] for e in cut),
+            math.prod((network.chances[e][1] for e in cut), start=1.0),
+        )
+        for cut in sorted(map(sorted, minimal_cuts(problem, leaves, max_order or leaves)))
+    ]
+    return sorted(cuts, key=lambda cut: (cut.order, -cut.probability))

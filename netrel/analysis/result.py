@@ -1,0 +1,94 @@
+"""The answer to "how available is it?"."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from netrel.engine.circuit import Chance
+from netrel.io.quantities import HOURS_PER_YEAR, MINUTES_PER_YEAR
+
+_BELOW_ONE = math.nextafter(1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The steady-state availability of a direction, or of a set of nodes.
+
+    Unless `exact`, the true unavailability lies within `unavailability_bounds`, for certain or
+    with the stated `confidence`, and the other figures are estimates. `availability` is below 1
+    whenever `unavailability` is above 0; past 16 nines only the latter holds the digits.
+    The rates are None unless every element that matters has them. `mtbf` and `mttr` are in hours.
+    `stopped_by` names the limit that kept the bounds wider than was asked.
+    """
+
+    availability: float
+    unavailability: float
+    exact: bool
+    unavailability_bounds: tuple[float, float]
+    method: str
+    nines: float
+    downtime_minutes_per_year: float
+    failures_per_year: float | None
+    mtbf: float | None
+    mttr: float | None
+    confidence: float | None = None
+    stopped_by: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        text = f"availability {availability_text(self.availability, self.unavailability)}"
+        if not self.exact:
+            low, high = self.unavailability_bounds
+            sure = f"with {self.confidence:.0%} confidence" if self.confidence else "proven"
+            return f"{text} (an estimate; unavailability {low:.6g} to {high:.6g}, {sure})"
+        return f"{text} (exact), down {self.downtime_minutes_per_year:.4g} minutes a year"
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+
+def below_one(up: float, down: float) -> float:
+    """An availability that is 1 only if nothing can take it down."""
+    return min(_BELOW_ONE, 1.0 - down if down < 0.5 else float(up)) if down else 1.0
+
+
+def result(
+    chance: Chance, method: str, rated: bool, bounds: tuple[float, float] | None = None, **rest: Any
+) -> Result:
+    """`bounds` are given for a result that is not exact."""
+    down, frequency = min(1.0, float(chance[1])), float(chance[2])
+    up = below_one(chance[0], down)
+    if bounds and bounds[1]:
+        up = min(up, _BELOW_ONE)
+    failures = mtbf = mttr = None
+    if rated and not math.isnan(frequency) and up:
+        frequency = max(0.0, frequency)
+        failures = frequency * HOURS_PER_YEAR
+        mtbf, mttr = (up / frequency, down / frequency) if frequency else (math.inf, 0.0)
+    return Result(
+        availability=up,
+        unavailability=down,
+        exact=bounds is None,
+        unavailability_bounds=bounds or (down, down),
+        method=method,
+        nines=abs(math.log10(down)) if down else math.inf,
+        downtime_minutes_per_year=down * MINUTES_PER_YEAR,
+        failures_per_year=failures,
+        mtbf=mtbf,
+        mttr=mttr,
+        **rest,
+    )
+
+
+def availability_text(up: float, down: float, digits: int = 6) -> str:
+    """Enough decimals to show `digits` of the unavailability, so that it never reads as 1.
+
+    >>> availability_text(0.97848, 0.02152), availability_text(1.0, 4.95e-29)
+    ('0.97848', '1 - 4.95e-29')
+    """
+    if down == 0 or down > 0.5:
+        return f"{up:.{digits}g}"
+    if down < 1e-12:
+        return f"1 - {down:.{digits}g}"
+    return f"{1 - Decimal(f'{down:.{digits}g}'):f}"

@@ -1,0 +1,131 @@
+"""The symbols of a formula, and what stands for each element in terms of them."""
+
+import math
+import unicodedata
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from netrel.errors import LimitError
+from netrel.model.network import Network
+from netrel.model.units import Unit
+
+TERMS = ("availability", "unavailability", "mtbf")
+_MAX_COPIES = 100
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a symbol stands for, and its value in the network if that is known."""
+
+    description: str
+    value: float | None
+
+
+def identifier(text: str) -> str:
+    """Letters, digits and underscores only, in the form that Python gives identifiers."""
+    text = unicodedata.normalize("NFKC", text)
+    return "".join(char if f"a{char}".isidentifier() else "_" for char in text)
+
+
+class Symbols:
+    """In terms of "unavailability" an expression is a chance of being down, else of being up."""
+
+    def __init__(self, network: Network, terms: str, identical: bool, by_type: bool) -> None:
+        self._network, self._terms = network, terms
+        self._identical, self._by_type = identical, by_type
+        self.dual = terms == "unavailability"
+        self.meanings: dict[sympy.Symbol, Meaning] = {}
+        self._made: dict[Hashable, Any] = {}
+        # A node whose id is fit to be a subscript is sure to get it.
+        ids = {str(network.keys[node]): node for node in reversed(network.nodes)}
+        self._taken: dict[str, Hashable] = {
+            i: node for i, node in ids.items() if identifier(i) == i
+        }
+
+    def series(self, parts: list[Any]) -> Any:
+        return either(parts) if self.dual else sympy.Mul(*parts)
+
+    def parallel(self, parts: list[Any]) -> Any:
+        return sympy.Mul(*parts) if self.dual else either(parts)
+
+    def pivot(self, part: Any, if_up: Any, if_down: Any) -> Any:
+        likely, other = (if_down, if_up) if self.dual else (if_up, if_down)
+        return part * likely + (1 - part) * other
+
+    def of(self, element: int, leading: bool = False) -> Any:
+        """With `leading`, only the terms of lowest order in unavailabilities."""
+        network = self._network
+        unit = network.units[element]
+        if self._identical:
+            return self._basic(None, "", "every failing element", None)
+        if self._by_type and unit.standard and unit.has_data:
+            return unit.fold(lambda each, parts: self._of_unit(each, parts, leading))
+        if element in network.links:
+            name = "_".join(str(network.keys[end]) for end in network.ends_of(element)[:2])
+        else:
+            name = str(
+                network.keys[element] if element in network.nodes else network.names[element]
+            )
+        described = f"{network.kind(element)} {network.names[element]}"
+        return self._basic(element, name, described, unit.chance if unit.has_data else None)
+
+    def _of_unit(self, unit: Unit, parts: list[Any], leading: bool) -> Any:
+        inner = [
+            part for part, (_, uses) in zip(parts, unit.parts, strict=True) for _ in range(uses)
+        ]
+        if unit.own:
+            name = unit.equipment or ""
+            inner.append(self._basic(("type", name), name, f"one {name}", unit.own.chance))
+        if unit.count > _MAX_COPIES:
+            raise LimitError(
+                f"A formula by type takes a count of up to {_MAX_COPIES}. Leave out --by-type."
+            )
+        count, needed = unit.count, unit.needed
+        if leading:
+            fatal = count - needed + 1
+            return math.comb(count, fatal) * sympy.Add(*inner) ** fatal
+        copy = self.series(inner)
+        if needed in (1, count):
+            return (self.series if needed == count else self.parallel)([copy] * count)
+        least = count - needed + 1 if self.dual else needed
+        return sympy.Add(
+            *(
+                math.comb(count, k) * copy**k * (1 - copy) ** (count - k)
+                for k in range(least, count + 1)
+            )
+        )
+
+    def _basic(self, owner: Hashable, name: str, described: str, chance: Any) -> Any:
+        if owner in self._made:
+            return self._made[owner]
+        subscript = ""
+        if owner is not None:
+            stem = identifier(name) if identifier(name) == name else identifier(name).strip("_")
+            subscript, copy = stem, 1
+            while not subscript or self._taken.setdefault(subscript, owner) != owner:
+                copy += 1
+                subscript = f"{stem}_{copy}"
+            subscript = f"_{subscript}"
+        up, down, frequency = chance or (None, None, math.nan)
+
+        def symbol(letter: str, quantity: str, value: float | None) -> sympy.Symbol:
+            made = sympy.Symbol(letter + subscript)
+            self.meanings[made] = Meaning(f"{quantity} of {described}", value)
+            return made
+
+        if self._terms == "mtbf":
+            mtbf = symbol("MTBF", "MTBF in hours", up / frequency if frequency > 0 else None)
+            mttr = symbol("MTTR", "MTTR in hours", down / frequency if frequency > 0 else None)
+            self._made[owner] = mtbf / (mtbf + mttr)
+        else:
+            self._made[owner] = (
+                symbol("U", self._terms, down) if self.dual else symbol("A", self._terms, up)
+            )
+        return self._made[owner]
+
+
+def either(parts: list[Any]) -> Any:
+    return 1 - sympy.Mul(*(1 - part for part in parts))

@@ -1,0 +1,112 @@
+"""Standard error and the exit status: notes, warnings, progress, errors and Ctrl-C."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from netrel import progress
+from netrel.errors import InfeasibleError, LimitError, NetrelError, NetrelWarning
+from netrel.views.text import clean
+
+NOT_MET, BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 1, 2, 3, 130
+_QUIET_SECONDS, _GRACE_SECONDS = 0.5, 0.4
+
+
+class Console:
+    def __init__(self) -> None:
+        self.said: list[str] = []
+        self._bar: Any = None
+        self._next_update = time.monotonic() + _QUIET_SECONDS
+
+    def say(self, label: str, message: object) -> None:
+        """Each message once."""
+        if str(message) not in self.said:
+            self.said.append(str(message))
+            self.clear()
+            print(f"{label}: {clean(message)}", file=sys.stderr)
+
+    def note(self, *notes: str) -> None:
+        for note in notes:
+            self.say("Note", note)
+
+    def advance(self, task: str, fraction: float | None) -> None:
+        if time.monotonic() < self._next_update or not sys.stderr.isatty():
+            return
+        self._next_update = time.monotonic() + 0.1
+        if self._bar is None:
+            import rich.console
+            import rich.progress as bars
+
+            columns = (
+                bars.TextColumn("{task.description}"),
+                bars.BarColumn(),
+                bars.TimeElapsedColumn(),
+            )
+            terminal = rich.console.Console(stderr=True)
+            self._bar = bars.Progress(
+                *columns, console=terminal, transient=True, redirect_stdout=False
+            )
+            self._bar.add_task(task)
+            self._bar.start()
+        self._bar.update(0, description=task, total=1.0001, completed=fraction or 0)
+
+    def clear(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
+
+
+@contextmanager
+def session() -> Iterator[Console]:
+    """Turns whatever ends a command into one line and an exit status."""
+    console = Console()
+    try:
+        with warnings.catch_warnings(), progress.listening(console.advance):
+            warnings.simplefilter("always", NetrelWarning)
+            warnings.showwarning = lambda message, *_, **__: console.say("Warning", message)
+            yield console
+    except InfeasibleError as error:
+        console.say("Not met", error)
+        raise typer.Exit(NOT_MET) from None
+    except NetrelError as error:
+        console.say("Error", error)
+        raise typer.Exit(LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT) from None
+    except MemoryError:
+        console.say("Error", "The machine ran out of memory. Give a lower --memory-limit.")
+        raise typer.Exit(LIMIT_REACHED) from None
+    except KeyboardInterrupt:
+        console.say("Stopped", "interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        console.clear()
+
+
+def stop_promptly_on_interrupt() -> None:
+    """Python sees Ctrl-C only between its own steps, not inside a kernel or the compiler.
+
+    A thread that the signal wakes gives the orderly stop a moment, and then ends the process.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return
+    listening, waking = socket.socketpair()
+    waking.setblocking(False)
+    signal.set_wakeup_fd(waking.detach())
+
+    def watch() -> None:
+        while listening.recv(1)[0] != signal.SIGINT:
+            pass
+        time.sleep(_GRACE_SECONDS)
+        if os.isatty(2):
+            os.write(2, b"\x1b[?25h\n")  # the progress bar hides the cursor
+        os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()

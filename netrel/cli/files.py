@@ -1,0 +1,88 @@
+"""Commands about files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netrel.cli import options as o
+from netrel.cli.console import session
+from netrel.cli.job import Job, command
+from netrel.cli.options import Data, option
+from netrel.errors import InputError
+from netrel.io import topology
+from netrel.io.files import naming, write_bytes
+from netrel.views.as_json import fields
+
+
+@command(Data)
+def describe(job: Job, json: o.Json = False) -> None:
+    """What was understood of a file.
+
+    \b
+    Example:
+      netrel describe topologies/germany50.graphml
+    """
+    from netrel.analysis.describe import describe
+    from netrel.views import network_text
+
+    network = job.bare_network
+    found = describe(job.document, network)
+    job.show(
+        json,
+        fields(found),
+        lambda: [job.file.name, *network_text.describe(network, found)],
+        counted=False,
+    )
+    try:
+        network.require_data()
+    except InputError as error:
+        job.console.note(str(error))
+
+
+@command(Data)
+def convert(
+    job: Job,
+    to: Annotated[
+        Path | None, typer.Argument(metavar="OUTPUT", help="Its ending chooses the format.")
+    ] = None,
+    output: Annotated[Path | None, option("FILE", "The same as OUTPUT.", "--output", "-o")] = None,
+) -> None:
+    """Write a network in another format, with the data options applied.
+
+    \b
+    Example:
+      netrel convert topologies/bridge.graphml bridge.xlsx --link-availability 0.999
+    """
+    if not (path := to or output) or (to and output):
+        raise InputError("Name one file to write, after the one to read.")
+    job.will_write(path)
+    topology.save(job.graph, path)
+    job.wrote(path)
+
+
+def examples(
+    output: Annotated[Path | None, option("FOLDER", "Copy them there.", "--output", "-o")] = None,
+) -> None:
+    """List or copy the example files.
+
+    \b
+    Example:
+      netrel examples -o topologies
+    """
+    with session():
+        for name, path in topology.examples().items():
+            if output:
+                copy = output / name
+                with naming(copy):
+                    if copy.exists() and copy.read_bytes() != path.read_bytes():
+                        raise InputError("A different file has this name. Choose another folder.")
+                    try:
+                        output.mkdir(parents=True, exist_ok=True)
+                    except OSError as error:
+                        raise InputError(
+                            f"Cannot make its folder: {error.strerror}. Choose another."
+                        ) from None
+                if not copy.exists():
+                    write_bytes(copy, path.read_bytes())
+            print(output / name if output else path)

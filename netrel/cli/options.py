@@ -1,0 +1,103 @@
+"""Arguments and options that mean the same in every command."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+# Typer cannot declare an option that both repeats and takes several values.
+_VALUES_TAKEN = {"require": 3, "set_values": 2}
+
+
+class Command(TyperCommand):
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        for parameter in self.params:
+            parameter.nargs = _VALUES_TAKEN.get(parameter.name or "", parameter.nargs)
+
+
+def option(metavar: str | None, help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, **more)
+
+
+def flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+Source = Annotated[
+    str | None, typer.Argument(help="A node's id or label. Default: the file's two subscribers.")
+]
+Target = Annotated[str | None, typer.Argument(help="Likewise.")]
+Json = Annotated[bool, flag("--json", "Print one JSON document and nothing else.")]
+Top = Annotated[int, option("N", "How many to show; 0 shows all.", min=0)]
+Plot = Annotated[Path | None, option("FILE", "Also draw it: PNG, SVG or PDF.")]
+ByType = Annotated[bool, flag("--by-type", "By equipment type, not by element.")]
+Method = Annotated[
+    str, option("NAME", "auto, inclusion-exclusion, factoring, frontier or monte-carlo.")
+]
+Samples = Annotated[int, option("N", "For monte-carlo.")]
+Seed = Annotated[int, option("N", "For monte-carlo.")]
+Blocking = Annotated[
+    str | None, option("P", "One Erlang loss for a whole path, in place of its elements' own.")
+]
+Flows = Annotated[
+    Path | None, option("FILE", "A table of traffic, for elements that have channels.")
+]
+TimeLimit = Annotated[float | None, option("SECONDS", "Stop then, with the best answer so far.")]
+MemoryLimit = Annotated[float | None, option("MB", "For the engine. Default: 2000.")]
+Require = Annotated[
+    list[str] | None,
+    option(
+        "SOURCE TARGET LEVEL", "As 0.9999, '99.99%', '4 nines' or '53 min' (a year). Repeatable."
+    ),
+]
+RequirementsFile = Annotated[Path | None, option("FILE", "A table of requirements.")]
+
+
+@dataclass(frozen=True)
+class Precision:
+    tolerance: Annotated[
+        float | None, option("GAP", "Accept proven bounds this close, as in 1e-4.")
+    ] = None
+    exact: Annotated[bool, flag("--exact", "Insist on an exact result.")] = False
+    time_limit: TimeLimit = None
+    memory_limit: MemoryLimit = None
+
+
+_NO_DATA = "For {}s with no failure data."
+
+
+@dataclass(frozen=True)
+class Data:
+    """What every command that reads a network takes."""
+
+    node_availability: Annotated[str | None, option("A", _NO_DATA.format("node"))] = None
+    node_mtbf: Annotated[str | None, option("HOURS", _NO_DATA.format("node"))] = None
+    node_mttr: Annotated[str | None, option("HOURS", "For nodes with no repair time.")] = None
+    link_availability: Annotated[str | None, option("A", _NO_DATA.format("link"))] = None
+    link_mtbf: Annotated[str | None, option("HOURS", _NO_DATA.format("link"))] = None
+    link_mttr: Annotated[str | None, option("HOURS", "For links with no repair time.")] = None
+    cuts_per_km_year: Annotated[
+        str | None, option("RATE", "Gives such links an MTBF by their length.")
+    ] = None
+    equipment: Annotated[Path | None, option("FILE", "An equipment catalogue.")] = None
+    nodes: Annotated[Path | None, option("FILE", "A table of nodes and their attributes.")] = None
+    risk_groups: Annotated[Path | None, option("FILE", "A table of risk groups.")] = None
+    undirected: Annotated[bool, flag("--undirected", "Take every link as two-way.")] = False
+    down: Annotated[
+        list[str] | None,
+        option("NAME", "What if this node, link (A--B) or risk group is out? Repeatable."),
+    ] = None
+    set_values: Annotated[
+        list[str] | None,
+        option(
+            "NAME KEY=VALUE",
+            "What if this element or equipment type has that value? Repeatable.",
+            "--set",
+        ),
+    ] = None
+    without_optional: Annotated[
+        bool, flag("--without-optional", "Leave out the elements marked optional.")
+    ] = False

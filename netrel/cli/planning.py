@@ -1,0 +1,262 @@
+"""Commands about the whole network: every direction, requirements, designs and the report."""
+
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from netrel.cli import options as o
+from netrel.cli.console import LIMIT_REACHED, NOT_MET
+from netrel.cli.job import Job, command
+from netrel.cli.options import Data, Precision, flag, option
+from netrel.errors import InfeasibleError, InputError
+from netrel.io.files import naming, suffix, write_bytes
+from netrel.views import network_text
+from netrel.views.as_json import fields
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install netrel with its extra, [dask].") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The Dask scheduler at {address} has no workers. Start some.")
+        yield client.get_executor(pure=False)
+
+
+@command(Precision, Data)
+def pairs(
+    job: Job,
+    terminals: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NODE]...", help="Default: the subscribers, or else all."),
+    ] = None,
+    top: o.Top = 10,
+    output: Annotated[
+        Path | None, option("FILE", "Write every direction: CSV, TSV or xlsx.", "--output", "-o")
+    ] = None,
+    plot: Annotated[Path | None, option("FILE", "Draw a map of the weakest directions.")] = None,
+    heat_map: Annotated[Path | None, option("FILE", "Draw a heat map of all.")] = None,
+    scheduler: Annotated[
+        str | None, option("ADDRESS", "Run on this Dask scheduler's workers.")
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Every direction, worst first.
+
+    --json has every direction, whatever --top is.
+
+    \b
+    Example:
+      netrel pairs topologies/polska.graphml -o pairs.csv --heat-map pairs.png
+    """
+    from netrel.analysis.pairs import all_pairs
+    from netrel.io.sheets import write_sheets
+
+    job.will_write(output, pictures=[plot, heat_map])
+    if output:
+        with naming(output):
+            write_sheets({"pairs": []}, suffix(output))
+    network = job.network
+    with _cluster(scheduler) as executor:
+        found = all_pairs(network, terminals or None, executor=executor, **job.precision)
+    for pair in itertools.islice(found, 20):
+        if job.mind_one_way(network.terminals(pair)):
+            break
+    else:
+        if len(found) > 20 and any(one_way for _, _, one_way in network.ends):
+            job.console.note(
+                "One-way links may change some answers. If they are meant to be two-way, use --undirected."
+            )
+    record: dict[str, Any] = {"exact": found.exact, "stopped_by": found.stopped_by}
+    if json:
+        record["pairs"] = [{"source": s, "target": t} | fields(r) for (s, t), r in found.items()]
+        record["nodes"] = [{"node": node} | fields(each) for node, each in found.by_node().items()]
+    job.show(json, record, lambda: network_text.pairs(network, found, top or None))
+    if output:
+        with naming(output):
+            write_bytes(
+                output,
+                write_sheets({"pairs": network_text.pairs_grid(network, found)}, suffix(output)),
+            )
+        job.wrote(output)
+    if plot or heat_map:
+        from netrel.views import charts, maps
+
+        for path, draw in ((plot, maps.draw_weakest_directions), (heat_map, charts.draw_heat_map)):
+            if path:
+                job.draw(draw(network, found), path)
+    if found.stopped_by:
+        job.console.note(
+            f"Some directions stopped at {found.stopped_by}, so their bounds are wide."
+        )
+        raise typer.Exit(LIMIT_REACHED)
+
+
+def _requirements(job: Job, require: Any, table: Path | None) -> dict[tuple[Any, Any], Any]:
+    """Of two requirements on one direction, the stricter stands."""
+    from netrel.io.records import allowed_unavailability, load_requirements
+
+    required: dict[tuple[Any, Any], Any] = {}
+    if table:
+        required |= load_requirements(job.reads(table))
+    for source, target, level in require or ():
+        required[source, target] = min(
+            required.get((source, target), level), level, key=allowed_unavailability
+        )
+    for pair in required:
+        job.mind_one_way(job.terminals(*pair))
+    return required
+
+
+@command(Precision, Data)
+def check(
+    job: Job,
+    require: o.Require = None,
+    requirements: o.RequirementsFile = None,
+    json: o.Json = False,
+) -> None:
+    """Are the requirements met? Exit status 1 if not.
+
+    \b
+    Example:
+      netrel check topologies/direction.graphml --require A B 99.7%
+    """
+    from netrel.analysis.check import check
+
+    found = check(job.network, _requirements(job, require, requirements), **job.precision)
+    job.show(json, fields(found), lambda: network_text.check(job.network, found))
+    for each in found.directions:
+        job.console.note(*each.result.notes)
+    if not found.met:
+        raise typer.Exit(NOT_MET)
+
+
+@command(Data)
+def design(
+    job: Job,
+    require: o.Require = None,
+    requirements: o.RequirementsFile = None,
+    optional: Annotated[
+        list[str] | None, option("NAME", "Take this element as a candidate too. Repeatable.")
+    ] = None,
+    propose: Annotated[
+        bool, flag("--propose", "Add candidates: spare units, and links between nearby sites.")
+    ] = False,
+    spare_cost: Annotated[
+        str, option("COST", "Of a proposed spare for an element with no cost.")
+    ] = "1",
+    link_cost: Annotated[str, option("COST", "Of a proposed link.")] = "1",
+    output: Annotated[
+        Path | None,
+        option("FILE", "Write the chosen network, as GraphML or another format.", "--output", "-o"),
+    ] = None,
+    plot: o.Plot = None,
+    time_limit: o.TimeLimit = 60,
+    memory_limit: o.MemoryLimit = None,
+    json: o.Json = False,
+) -> None:
+    """The cheapest way to meet the requirements.
+
+    \b
+    Example:
+      netrel design topologies/planning.graphml \\
+        --requirements topologies/planning-requirements.csv -o chosen.graphml
+    """
+    from netrel.analysis import proposals
+    from netrel.analysis.design import design
+    from netrel.io.topology import save, writer
+    from netrel.model.edits import what_if
+
+    required = _requirements(job, require, requirements)
+    job.will_write(output, pictures=[plot])
+    if output:
+        writer(output)
+    graph = what_if(job.graph, values={name: {"optional": True} for name in optional or ()})
+    if propose:
+        graph = proposals.propose(graph, required, spare_cost=spare_cost, link_cost=link_cost)
+    try:
+        found = design(graph, required, time_limit=time_limit, memory_limit=memory_limit)
+    except InfeasibleError as error:
+        if json:
+            job.show(
+                json,
+                {
+                    "met": False,
+                    "cost": None,
+                    "chosen": None,
+                    "optimal": False,
+                    "reason": str(error),
+                },
+                list,
+            )
+        raise
+    job.show(
+        json,
+        {"met": True} | fields(found, "graph"),
+        lambda: network_text.design(job.bare_network, found),
+    )
+    if output:
+        save(found.graph, output)
+        job.wrote(output)
+    if plot:
+        from netrel.views.charts import draw_design
+
+        job.draw(draw_design(job.bare_network, found), plot)
+    if not found.optimal:
+        job.console.note(
+            "A limit ended the search. A higher --time-limit may find a cheaper design."
+        )
+        raise typer.Exit(LIMIT_REACHED)
+
+
+@command(Precision, Data)
+def report(
+    job: Job,
+    output: Annotated[Path, option("FILE", "The HTML page.", "--output", "-o")],
+    source: Annotated[
+        str | None, typer.Argument(help="The direction shown in depth. Default: the worst.")
+    ] = None,
+    target: o.Target = None,
+    require: o.Require = None,
+    requirements: o.RequirementsFile = None,
+) -> None:
+    """One self-contained HTML page to hand over.
+
+    \b
+    Example:
+      netrel report topologies/direction.graphml --require A B 99.7% -o report.html
+    """
+    from netrel.analysis.dossier import dossier
+    from netrel.views.report import report
+
+    required = _requirements(job, require, requirements)
+    job.will_write(output)
+    if suffix(output) not in (".html", ".htm"):
+        with naming(output):
+            raise InputError("The report is a web page. End its name in .html.")
+    found = dossier(
+        job.network,
+        None if source is None else job.terminals(source, target),
+        required,
+        job.options,
+    )
+    job.console.note(*found.overview.notes)
+    notes = [*job.console.said, *job.data_notes()]
+    write_bytes(output, report(job.network, found, job.file.name, notes).encode())
+    job.wrote(output)
+    job.finish(found.overview.result)

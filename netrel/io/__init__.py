@@ -1,0 +1,1 @@
+"""Files to NetworkX graphs and plain records, and back."""

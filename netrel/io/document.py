@@ -1,0 +1,248 @@
+"""A topology as a file holds it: the one form that every reader makes and every writer takes."""
+
+import json
+import numbers
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from netrel.errors import InputError, listing, suggestion, warn
+from netrel.io.files import check_count, too_deep
+from netrel.io.values import Values, as_text, literal, typed, with_positions
+from netrel.io.vocabulary import GROUP, LINK, NODE, TYPE
+
+FORMAT_VERSION = 1
+VERSION_KEY = "netrel_format"
+# Graph attributes that map names to attributes.
+DEFINITIONS = {"equipment": TYPE, "risk_groups": GROUP}
+
+
+class Node(NamedTuple):
+    id: Hashable
+    values: Values
+    place: str = ""  # such as "line 7"
+
+
+class Link(NamedTuple):
+    source: Hashable
+    target: Hashable
+    values: Values
+    one_way: bool = False
+    place: str = ""
+
+
+@dataclass
+class Document:
+    nodes: list[Node] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    graph: Values = field(default_factory=dict)
+    semicolons: bool = False  # the file's cells are separated as where commas are decimal marks
+
+    def node_place(self, index: int) -> str:
+        node = self.nodes[index]
+        return f"Node {node.id!r}" + (f" ({node.place})" if node.place else "")
+
+    def link_place(self, index: int) -> str:
+        link = self.links[index]
+        return f"Link {link.source}--{link.target}" + (f" ({link.place})" if link.place else "")
+
+    def typed_values(self) -> tuple[list[Values], list[Values]]:
+        links = [link.values for link in self.links]
+        nodes = with_positions([node.values for node in self.nodes], links)
+        return (
+            typed(nodes, NODE, self.node_place, True, self.semicolons),
+            typed(links, LINK, self.link_place, True, self.semicolons),
+        )
+
+
+def definitions(graph: Mapping[str, Any], key: str) -> dict[str, Values]:
+    """The graph's catalogue or its risk groups, which a file may hold as JSON text."""
+    owner, table = DEFINITIONS[key], graph.get(key) or {}
+    if isinstance(table, str):
+        table = parse_json(table, f"The graph attribute {key!r}") if table.strip() else {}
+    if not isinstance(table, Mapping) or not all(isinstance(v, Mapping) for v in table.values()):
+        raise InputError(
+            f"The graph attribute {key!r} must map each {owner}'s name to its attributes, "
+            'as in {"name": {"mtbf": 9000, "mttr": 12}}.'
+        )
+    names = [as_text(name) for name in table]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"The {owner} {twice[0]!r} is defined twice. Keep one definition.")
+    rows = typed(list(table.values()), owner, lambda i: f"{owner.capitalize()} {names[i]!r}", True)
+    return dict(zip(names, rows, strict=True))
+
+
+def parse_json(text: str, what: str = "The file") -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(mapping := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{what} has the key {key!r} twice in one object. Keep one.")
+        return mapping
+
+    try:
+        return json.loads(text, parse_float=literal, object_pairs_hook=unique)
+    except RecursionError:
+        raise too_deep() from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{what} is not valid JSON: {error}. Mend it there.") from None
+
+
+def to_graph(document: Document, undirected: bool = False) -> nx.Graph:
+    """The simplest kind of NetworkX graph that holds the document."""
+    check_count(len(document.nodes) + len(document.links))
+    graph_values = _graph_values(document.graph)
+    _check_ids(document)
+    node_values, link_values = document.typed_values()
+    links = []
+    for link, values in zip(document.links, link_values, strict=True):
+        one_way = values.pop("one_way", link.one_way)
+        one_way = not values.pop("two_way", not one_way)
+        links.append(link._replace(values=values, one_way=one_way))
+    _warn_of_mirrored_links(links, undirected)
+
+    directed = not undirected and any(link.one_way for link in links)
+    pairs = {(link[:2] if directed else frozenset(link[:2])) for link in links}
+    kinds = (nx.DiGraph, nx.MultiDiGraph) if directed else (nx.Graph, nx.MultiGraph)
+    graph = kinds[len(pairs) < len(links)]()
+    graph.graph.update(graph_values)
+    graph.add_nodes_from(zip((node.id for node in document.nodes), node_values, strict=True))
+    graph.add_edges_from(
+        (source, target, values | {"two_way": True} if directed and not one_way else values)
+        for source, target, values, one_way, _ in links
+    )
+    return graph
+
+
+def _graph_values(values: Values) -> Values:
+    values = dict(values)
+    version = as_text(values.pop(VERSION_KEY, FORMAT_VERSION))
+    if version != str(FORMAT_VERSION):
+        raise InputError(
+            f"The file has netrel format {version}, and this release reads format "
+            f"{FORMAT_VERSION}. Upgrade netrel."
+        )
+    for key in DEFINITIONS:
+        if table := definitions(values, key):
+            values[key] = table
+        else:
+            values.pop(key, None)
+    return values
+
+
+def _check_ids(document: Document) -> None:
+    ids: dict[Hashable, None] = {}
+    alike: dict[str, Hashable] = {}
+    confusable = []
+    for index, node in enumerate(document.nodes):
+        if node.id in ids:
+            raise InputError(f"{document.node_place(index)} is declared twice. Rename or drop one.")
+        ids[node.id] = None
+        folded = " ".join(unicodedata.normalize("NFKC", str(node.id)).casefold().split())
+        if alike.setdefault(folded, node.id) != node.id:
+            confusable.append(f"{alike[folded]!r} and {node.id!r}")
+    if not ids:
+        raise InputError("The file has no nodes. Check that it is the topology.")
+    if confusable:
+        warn(
+            f"Node names differ only in case or spacing: {listing(confusable)}. "
+            "They are separate nodes; spell them alike if they are one."
+        )
+    for index, link in enumerate(document.links):
+        for end in link[:2]:
+            if end not in ids:
+                raise InputError(
+                    f"{document.link_place(index)} ends at {end!r}, which is not a declared node. "
+                    f"Declare it or correct the name. {suggestion(end, ids)}"
+                )
+
+
+def _warn_of_mirrored_links(links: list[Link], undirected: bool) -> None:
+    """A list that has each link once from either end would double every link."""
+    ends = {
+        link[:2]
+        for link in links
+        if link.source != link.target and (undirected or not link.one_way)
+    }
+    mirrored = {pair for pair in ends if pair[::-1] in ends}
+    turned = any(link.one_way and link[:2] in mirrored for link in links)
+    if turned or (len(mirrored) == len(ends) > 2):
+        warn(
+            f"{len(mirrored) // 2:,} pairs of nodes are linked once in each direction. Each pair "
+            "counts as two parallel two-way links; if it is one link, keep one of the two."
+        )
+
+
+def from_graph(graph: nx.Graph) -> Document:
+    """A document in which every value is text, a number or a flag."""
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
+    document = Document(
+        [Node(node, values) for node, values in graph.nodes(data=True)],
+        [Link(u, v, values, graph.is_directed()) for u, v, values in graph.edges(data=True)],
+    )
+    node_values, link_values = document.typed_values()
+    nodes = [Node(n.id, _scalars(v)) for n, v in zip(document.nodes, node_values, strict=True)]
+    links = []
+    for link, values in zip(document.links, link_values, strict=True):
+        one_way = is_one_way(values, graph.is_directed(), link)
+        rest = {name: v for name, v in values.items() if name not in ("one_way", "two_way")}
+        links.append(Link(link.source, link.target, _scalars(rest), one_way))
+    values = _scalars({name: v for name, v in graph.graph.items() if name not in DEFINITIONS})
+    for key in DEFINITIONS:
+        if table := definitions(graph.graph, key):
+            values[key] = {name: _scalars(row) for name, row in table.items()}
+    return Document(nodes, links, values | {VERSION_KEY: FORMAT_VERSION})
+
+
+def is_one_way(values: Values, directed: bool, ends: Sequence[Any]) -> bool:
+    one_way = not values.get("two_way", not values.get("one_way", directed))
+    if one_way and not directed:
+        raise InputError(
+            f"Link {ends[0]}--{ends[1]} is marked one-way, but an undirected graph does not keep "
+            "its direction. Use a DiGraph, and set two_way=True on its two-way links."
+        )
+    return one_way
+
+
+def _scalars(values: Mapping[Any, Any]) -> Values:
+    return {str(name): _scalar(value) for name, value in values.items() if value is not None}
+
+
+def _scalar(value: Any) -> str | bool | int | float:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real | Decimal):
+        return float(value)
+    if isinstance(value, list | tuple | dict):
+        try:
+            return json.dumps(value, ensure_ascii=False, default=str)
+        except (TypeError, ValueError):
+            pass
+    return str(value)
+
+
+def text_ids(document: Document) -> dict[Hashable, str]:
+    """Each node's id for a format in which ids are text."""
+    owners: dict[str, Hashable] = {}
+    for node in document.nodes:
+        text = str(node.id).strip()
+        if not text or owners.setdefault(text, node.id) != node.id:
+            raise InputError(f"As text, node id {node.id!r} is empty or equals another. Rename it.")
+    return {node: text for text, node in owners.items()}
+
+
+def flat_graph_values(document: Document) -> Values:
+    """The graph's attributes for a format that has no nested values."""
+    return {
+        name: json.dumps(value, ensure_ascii=False) if name in DEFINITIONS else value
+        for name, value in document.graph.items()
+    }

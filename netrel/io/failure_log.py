@@ -1,0 +1,183 @@
+"""A log of software failures: counts, intervals, times or dates."""
+
+import datetime
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from netrel.errors import InputError, warn
+from netrel.io import quantities
+from netrel.io.files import FilePath, naming
+from netrel.io.quantities import HOURS
+from netrel.io.tables import Layout, Table, read_table
+from netrel.io.values import Marks
+from netrel.io.vocabulary import WHOLE, Attribute, Column
+
+_LOG = Layout(
+    "failure log",
+    "log failures",
+    {
+        "failures": "failures count faults errors відмови",
+        "interval": "interval intervals timebetweenfailures tbf length інтервал",
+        "date": "date datetime timestamp дата",
+        "time": "time times failuretime час",
+        "period": "period week day month hour",
+    },
+    (),
+)
+_COUNT = Column(Attribute("failures", kind=WHOLE, high=1e9))
+_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})\.?(?:[ T,]+(.+))?")
+
+
+@dataclass(frozen=True)
+class FailureLog:
+    """`times` rise from the start of operation.
+
+    With `counts`, each time ends a period that had so many failures; without, each is a failure.
+    `unit` is the unit of time, such as "h" or "days", if it is known.
+    """
+
+    times: Sequence[float]
+    counts: Sequence[int] | None = None
+    unit: str | None = None
+
+
+def hours_in(unit: str) -> float:
+    if (size := HOURS.get(quantities.unit_key(unit))) is None:
+        raise InputError(f"{unit!r} is not a unit of time. {quantities.known_units(HOURS)}")
+    return float(size)
+
+
+def load_failure_log(
+    path: FilePath, *, unit: str | None = None, start: str | None = None
+) -> FailureLog:
+    """Read a table with a column `failures`, `interval`, `time` or `date`.
+
+    `unit` is that of bare numbers, or the length of a period. `start` is the date on which
+    operation began; without it, a log of dates is timed from its first failure.
+    """
+    with naming(path):
+        table = read_table(path, _LOG)
+        if unit is not None:
+            hours_in(unit)
+        counts = None
+        if "failures" in table.units:
+            counts = [int(count) for count in _numbers(table, "failures", _COUNT)]
+        # A column of clock times beside the dates is part of them.
+        kind = next((k for k in ("date", "time", "interval", "period") if k in table.units), None)
+        if kind and (kind == "date" or _looks_like_date(table.rows[0].get(kind))):
+            times = _days(table, kind, start, periods=counts is not None)
+            return FailureLog(times, counts, "days")
+        if start is not None:
+            raise InputError("A start date needs a log of dates. Leave it out.")
+        if counts is not None and kind in (None, "period"):
+            _check_consecutive(table)
+            return FailureLog(range(1, len(counts) + 1), counts, unit or _period_unit(table))
+        if kind == "period" or kind is None:
+            raise InputError("The log needs a column failures, interval, time or date. Add one.")
+        written = table.units[kind] or quantities.unit_of(str(table.rows[0].get(kind)))
+        if written and unit and hours_in(written) != hours_in(unit):
+            raise InputError(f"The log is in {written!r}, not {unit!r}. Leave the unit out.")
+        unit = written or unit
+        size = HOURS.get(quantities.unit_key(unit or ""))
+        units = {word: each / size for word, each in HOURS.items()} if size else {}
+        times = _numbers(table, kind, Column(Attribute(kind, units=units)))
+        if kind == "interval":
+            times = list(itertools.accumulate(times))
+        _check_rising(table, times)
+        return FailureLog(times, counts, unit)
+
+
+def _period_unit(table: Table) -> str | None:
+    """A column of periods that is called "week" says how long they are."""
+    name = table.headers.get("period", "").strip().casefold()
+    return table.units.get("period") or (name if name in HOURS else None)
+
+
+def _check_consecutive(table: Table) -> None:
+    labels = [str(row.get("period")) for row in table.rows]
+    if all(label.isdecimal() for label in labels):
+        for place, (a, b) in zip(table.places[1:], itertools.pairwise(labels), strict=True):
+            if int(b) != int(a) + 1:
+                raise InputError(
+                    f"Period {b} follows {a} in {place}. List every period in order, "
+                    "with 0 where nothing failed."
+                )
+
+
+def _check_rising(table: Table, times: Sequence[float]) -> None:
+    for place, (earlier, later) in zip(table.places[1:], itertools.pairwise(times), strict=True):
+        if later < earlier:
+            raise InputError(
+                f"The time in {place} is before the one above it. Sort the log; or, if these are "
+                "times between failures, name the column 'interval'."
+            )
+
+
+def _numbers(table: Table, name: str, column: Column) -> list[float]:
+    marks = Marks(table.rows, table.semicolons)
+    numbers = []
+    for row, place in zip(table.rows, table.places, strict=True):
+        try:
+            if (number := marks.value(name, row.get(name), column)) is None:
+                raise InputError("It is empty. Fill it in, or remove the row.")
+        except InputError as error:
+            raise InputError(f"The {name} in {place}: {error}") from None
+        numbers.append(float(number))
+    return numbers
+
+
+def _looks_like_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date) or bool(_DATE.fullmatch(str(cell)))
+
+
+def _days(table: Table, name: str, start: str | None, periods: bool) -> list[float]:
+    cells = [table.name(index, name) for index in range(len(table.rows))]
+    day_first = _day_comes_first(cells)
+    moments = [_moment(c, day_first, p) for c, p in zip(cells, table.places, strict=True)]
+    if name == "date" and "time" in table.units:
+        clock = _numbers(table, "time", Column(Attribute("time of day", units=HOURS, high=24)))
+        moments = [m + datetime.timedelta(hours=h) for m, h in zip(moments, clock, strict=True)]
+    if periods:
+        _check_rising(table, [(moment - moments[0]).total_seconds() for moment in moments])
+    moments.sort()
+    if start is not None:
+        origin = _moment(start, _day_comes_first([*cells, start]), "the start date")
+        if origin > moments[0]:
+            raise InputError(f"The start, {start}, is after the first entry. Give an earlier one.")
+    elif periods:  # the first period is taken to be as long as the second
+        origin = moments[0] - (moments[:2][-1] - moments[0])
+    else:
+        origin = moments.pop(0)
+        warn("No start date was given (--start), so the first failure only starts the clock.")
+    return [(moment - origin) / datetime.timedelta(days=1) for moment in moments]
+
+
+def _day_comes_first(cells: Sequence[str]) -> bool:
+    dates = [date for cell in cells if (date := _DATE.fullmatch(cell)) and len(date[1]) < 4]
+    if all(date[2] == "." for date in dates) or any(int(date[1]) > 12 for date in dates):
+        return True
+    if any(int(date[3]) > 12 for date in dates):
+        return False
+    raise InputError(
+        f"The date {dates[0][0]!r} could have its day or its month first. Write dates as 2026-12-31."
+    )
+
+
+def _moment(text: str, day_first: bool, place: str) -> datetime.datetime:
+    try:
+        if not (date := _DATE.fullmatch(text)):
+            raise ValueError
+        year, month, day = int(date[1]), int(date[3]), int(date[4])
+        if len(date[1]) < 4:
+            day, month, year = (year, month, day) if day_first else (month, year, day)
+        clock = re.sub(r"^(\d):", r"0\1:", date[5] or "00:00")
+        iso = f"{year + 2000 * (year < 100):04}-{month:02}-{day:02}T{clock}"
+        moment = datetime.datetime.fromisoformat(iso)
+        return moment.replace(tzinfo=moment.tzinfo or datetime.UTC)
+    except ValueError:
+        raise InputError(
+            f"{text!r} in {place} is not a date. Write it as 2026-12-31 14:30."
+        ) from None

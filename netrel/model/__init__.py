@@ -1,0 +1,1 @@
+"""From a graph's attributes to one validated, indexed, immutable network."""

@@ -1,0 +1,143 @@
+"""What elements are called, and which one a name means."""
+
+import functools
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from netrel.errors import InputError, listing, suggestion, warn
+from netrel.io.values import Values
+
+
+def _spelling(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name).strip())
+
+
+class Names:
+    """Elements are numbered: first the nodes, then the links, then the risk groups."""
+
+    def __init__(
+        self,
+        keys: Sequence[Hashable],
+        values: Sequence[Values],
+        node_count: int,
+        ends: Sequence[tuple[int, int, bool]],
+    ) -> None:
+        self._keys, self._values, self._node_count, self._ends = keys, values, node_count, ends
+
+    def __getitem__(self, element: int) -> str:
+        return self._shown[element]
+
+    @functools.cached_property
+    def _shown(self) -> list[str]:
+        """Distinct names: `Kyiv`, `Kyiv (17)`, `Kyiv--Lviv`, `Kyiv->Lviv`, `Kyiv--Lviv#2`."""
+        ids = [str(key) for key in self._keys[: self._node_count]]
+        labels = [values.get("label", id_) for id_, values in zip(ids, self._values, strict=False)]
+        uses = Counter(labels) + Counter(
+            i for i, label in zip(ids, labels, strict=True) if i != label
+        )
+        shown = [
+            label if uses[label] == 1 or label == id_ else f"{label} ({id_})"
+            for id_, label in zip(ids, labels, strict=True)
+        ]
+        for (tail, head, one_way), mark in zip(self._ends, self._marks, strict=True):
+            shown.append(f"{shown[tail]}{'->' if one_way else '--'}{shown[head]}{mark}")
+        return shown + [values["label"] for values in self._values[len(shown) :]]
+
+    def mark(self, link: int) -> str:
+        return self._marks[link - self._node_count]
+
+    @functools.cached_property
+    def _marks(self) -> list[str]:
+        """What tells parallel links apart."""
+        pairs = [(t, h) if one_way else frozenset((t, h)) for t, h, one_way in self._ends]
+        totals, seen, marks = Counter(pairs), Counter[Any](), []
+        for pair in pairs:
+            seen[pair] += 1
+            marks.append(f"#{seen[pair]}" if totals[pair] > 1 else "")
+        return marks
+
+    @functools.cached_property
+    def _by_key(self) -> dict[Hashable, int]:
+        numbers: dict[Hashable, int] = {}
+        for element, (_, _, one_way) in enumerate(self._ends, self._node_count):
+            key: Any = self._keys[element]
+            if not one_way:
+                numbers[(key[1], key[0], *key[2:])] = element
+        return numbers | {key: element for element, key in enumerate(self._keys)}
+
+    def number(self, key: Any) -> int | None:
+        """The element with just this key. A two-way link's ends may come in either order."""
+        try:
+            return self._by_key.get(key)
+        except TypeError:
+            return None
+
+    @functools.cached_property
+    def _nodes(self) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+        by_id, by_label = defaultdict(list), defaultdict(list)
+        for node in range(self._node_count):
+            by_id[_spelling(self._keys[node])].append(node)
+            if label := self._values[node].get("label"):
+                by_label[_spelling(label)].append(node)
+        return by_id, by_label
+
+    def _nodes_called(self, name: Any) -> list[int]:
+        by_id, by_label = self._nodes
+        text = _spelling(name)
+        found = by_id.get(text, [])
+        found = [node for node in found if self._keys[node] == name] or found
+        if found and text in by_label and found[0] not in by_label[text]:
+            other = self._keys[by_label[text][0]]
+            warn(f"{text!r} is one node's id and the label of node {other!r}. The id was taken.")
+        return (
+            found
+            or by_label.get(text)
+            or [n for n in range(self._node_count) if self[n] == text or self._keys[n] == name]
+        )
+
+    def node(self, name: Any) -> int:
+        """By id or, failing that, by a label that is unique."""
+        found = self._nodes_called(name)
+        if len(found) > 1:
+            ids = listing(repr(self._keys[node]) for node in found)
+            raise InputError(f"The name {name!r} is ambiguous. Use one of these node ids: {ids}.")
+        if not found:
+            known = [*self._shown[: self._node_count], *self._nodes[0]]
+            raise InputError(f"There is no node {name!r}. {suggestion(name, known)}")
+        return found[0]
+
+    @functools.cached_property
+    def _others(self) -> dict[Hashable, list[int]]:
+        """Links by their ends, label or id, and risk groups by name."""
+        others: dict[Hashable, list[int]] = defaultdict(list)
+        for element in range(self._node_count, len(self._keys)):
+            values = self._values[element]
+            spellings: set[Hashable] = {
+                _spelling(values[k]) for k in ("label", "id") if k in values
+            }
+            if (link := element - self._node_count) < len(self._ends):
+                tail, head, one_way = self._ends[link]
+                for a, b in [(tail, head)] if one_way else [(tail, head), (head, tail)]:
+                    spellings.add((self._keys[a], self._keys[b]))
+                    for first, second in ((self[a], self[b]), (self._keys[a], self._keys[b])):
+                        for text in (f"{first}--{second}", f"{first}->{second}"):
+                            spellings |= {_spelling(text), _spelling(text + self._marks[link])}
+            for spelling in spellings:
+                others[spelling].append(element)
+        return others
+
+    def element(self, name: Any) -> int:
+        """A node, a link or a risk group, by its key or by the name it is shown with."""
+        if (number := self.number(name)) is not None:
+            return number
+        if self._nodes_called(name):
+            return self.node(name)
+        found = self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
+        if len(found) > 1:
+            names = listing(repr(self[element]) for element in found)
+            raise InputError(f"The name {name!r} is ambiguous. Use one of: {names}.")
+        if not found:
+            raise InputError(f"There is no element {name!r}. {suggestion(name, self._shown)}")
+        return found[0]

@@ -1,0 +1,28 @@
+"""Results as JSON, with their field names as keys."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def fields(record: Any, *left_out: str) -> dict[str, Any]:
+    names = [field.name for field in dataclasses.fields(record) if field.name[0] != "_"]
+    return {name: getattr(record, name) for name in names if name not in left_out}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None  # JSON has no infinity
+    if value is None or isinstance(value, str | int):
+        return value
+    if dataclasses.is_dataclass(value):
+        value = fields(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list | tuple) else str(value)
+
+
+def document(value: Any) -> str:
+    return json.dumps(_plain(value), indent=2, allow_nan=False)

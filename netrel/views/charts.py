@@ -1,0 +1,230 @@
+"""Bars, curves and the heat map."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+
+from netrel.analysis.availability import Options
+from netrel.analysis.importance import Importances, importance
+from netrel.analysis.weakest import CurvePoint, availability_curve
+from netrel.io.quantities import MINUTES_PER_YEAR
+from netrel.model.network import Network, Topology, network_of
+from netrel.views import text
+from netrel.views.figures import COLOURS, GREY, INK, LITERAL, chart_axes, legend
+from netrel.views.scene import shortened
+
+if TYPE_CHECKING:
+    from netrel.analysis.delivery import Delivery
+    from netrel.analysis.design import Design
+    from netrel.analysis.mission import Mission
+    from netrel.analysis.pairs import Pairs
+    from netrel.analysis.software import SoftwareFit
+    from netrel.io.failure_log import FailureLog
+
+_MOST_TICKS = 60
+
+
+def plot_importance_bars(
+    graph: Topology, source: Hashable, target: Hashable, ax: Axes | None = None, *, top: int = 15
+) -> Axes:
+    """The `top` elements by the downtime that would be saved if each never failed."""
+    network = network_of(graph)
+    title = between(network, network.terminals([source, target]))
+    return draw_importance_bars(title, importance(network, source, target), top, ax)
+
+
+def plot_availability_curve(
+    graph: Topology, source: Hashable, target: Hashable, ax: Axes | None = None
+) -> Axes:
+    """Availability against that of every failing element, beside the independent-paths estimate."""
+    network = network_of(graph)
+    first, last = network.names.node(source), network.names.node(target)
+    points = availability_curve(network, first, last, Options())
+    return draw_availability_curve(between(network, (first, last)), points, ax)
+
+
+def between(network: Network, terminals: Sequence[int]) -> str:
+    return " to ".join(shortened(network.names[terminals[end]]) for end in (0, -1))
+
+
+def draw_importance_bars(
+    direction: str, found: Importances, top: int | None, ax: Axes | None = None
+) -> Axes:
+    entries = list(found.values())[: min(top or _MOST_TICKS, _MOST_TICKS)]
+    title = f"{direction}: the most critical elements{'' if found.exact else ' (approximate)'}"
+    ax = chart_axes(
+        ax, title, "Downtime saved if it never failed, min a year", "", 1.6 + 0.28 * len(entries)
+    )
+    for colour, kind in zip(COLOURS[1:], ("node", "link", "risk group"), strict=False):
+        if rows := {row: entry for row, entry in enumerate(entries) if entry.kind == kind}:
+            saved = [entry.downtime_saved_minutes_per_year for entry in rows.values()]
+            bars = ax.barh(list(rows), saved, color=colour, label=kind.capitalize())
+            labels = [
+                f"{text.number(s)} ({text.share(e.criticality)})"
+                for s, e in zip(saved, rows.values(), strict=True)
+            ]
+            ax.bar_label(bars, labels, padding=3, fontsize=8.5)
+    ax.set_yticks(range(len(entries)), [shortened(entry.name, 36) for entry in entries], **LITERAL)
+    ax.invert_yaxis()
+    ax.margins(x=0.25, y=0.02)
+    ax.grid(False, axis="y")
+    legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def draw_availability_curve(
+    direction: str, points: Sequence[CurvePoint], ax: Axes | None = None
+) -> Axes:
+    ax = chart_axes(
+        ax,
+        f"{direction}: with all failing elements alike",
+        "Availability of each element",
+        "Availability of the direction",
+    )
+    exact = all(point.result.exact for point in points)
+    elements = [point.element_availability for point in points]
+    label = "Exact" if exact else "Estimate, within 0.005 (proven)"
+    ax.plot(
+        elements, [point.result.availability for point in points], color=COLOURS[1], label=label
+    )
+    estimates = np.array([point.independent_paths_estimate for point in points], dtype=float)
+    label = "Independent-paths estimate" + " (where it can be computed)" * bool(
+        np.isnan(estimates).any()
+    )
+    ax.plot(elements, estimates, "--", color=COLOURS[0], label=label)
+    legend(ax)
+    return ax
+
+
+def draw_mission(direction: str, found: Mission, ax: Axes | None = None) -> Axes:
+    ax = chart_axes(
+        ax,
+        f"{direction}: starting with all up, repairing nothing",
+        "Hours",
+        "Probability of no outage",
+    )
+    ax.plot(*np.array(found.reliability_curve).T, color=COLOURS[1])
+    label = f"Mission of {text.number(found.mission_hours)} h: {text.level(found.mission_failure)}"
+    ax.plot(
+        found.mission_hours,
+        found.mission_reliability,
+        "o",
+        color=COLOURS[0],
+        label=label,
+        clip_on=False,
+    )
+    if (mean := found.mean_time_to_outage) and mean < np.inf:
+        ax.axvline(
+            mean,
+            color=INK,
+            linestyle=":",
+            label=f"Mean time to the first outage: {text.number(mean)} h",
+        )
+    ax.set(xlim=(0, None), ylim=(0, 1.03))
+    legend(ax)
+    return ax
+
+
+def draw_delivery(network: Network, found: Sequence[Delivery], ax: Axes | None = None) -> Axes:
+    ax = chart_axes(ax, "Timely delivery", "Deadline, s", "Probability of delivery in time")
+    end = max(
+        max(1.2 * each.deadline, each.mean_service_time + 4 * each.service_sd) for each in found
+    )
+    deadlines = np.linspace(0, end or 1, 120)
+    for each, colour in zip(found, COLOURS[1:] * len(found), strict=False):
+        low, high = np.array([each.at(deadline) for deadline in deadlines]).T
+        label = shortened(text.route(network, each.nodes, each.links, 6), 60)
+        ax.plot(
+            deadlines, low, color=colour, label=f" {label}" + " (lower bound)" * (not each.exact)
+        )
+        if not each.exact:
+            ax.fill_between(
+                deadlines, low, high, color=colour, alpha=0.15, label="Between the bounds"
+            )
+        ax.plot(each.deadline, each.probability, "o", color=colour)
+    ceiling = max(each.path_up * each.not_blocked for each in found)
+    ax.axhline(
+        ceiling, color=GREY, linestyle=":", label=f"Up and not blocked: {text.probability(ceiling)}"
+    )
+    ax.set(xlim=(0, end or 1), ylim=(0, 1.03))
+    legend(ax, loc="lower right")
+    return ax
+
+
+def draw_software(log: FailureLog, found: SoftwareFit, ax: Axes | None = None) -> Axes:
+    title = f"Software failures: the {found.model} model, {found.fit} fit"
+    ax = chart_axes(ax, title, f"Time, {found.unit or 'in the log’s units'}", "Failures so far")
+    counts = np.ones(len(log.times)) if log.counts is None else log.counts
+    ax.plot(log.times, np.cumsum(counts), "o", color=INK, markersize=4, label="Logged")
+    ahead = found.end + found.horizon * len(found.forecast)
+    for start, end, style, label in (
+        (0, found.end, "-", "Fit"),
+        (found.end, ahead, "--", "Forecast"),
+    ):
+        times = np.linspace(start, end, 80)
+        ax.plot(
+            times, [found.expected(time) for time in times], style, color=COLOURS[1], label=label
+        )
+    ax.axhline(
+        found.total_faults,
+        color=COLOURS[0],
+        linestyle=":",
+        label=f"Estimated total faults: {text.number(found.total_faults)}",
+    )
+    ax.set(xlim=(0, None), ylim=(0, None))
+    legend(ax, loc="lower right")
+    return ax
+
+
+def draw_design(network: Network, found: Design, ax: Axes | None = None) -> Axes:
+    estimates = "" if all(stage.exact for stage in found.stages) else " (estimates)"
+    title = f"Cost against downtime, building the best value first{estimates}\nDotted: what each direction is allowed"
+    ax = chart_axes(ax, title, "Cost", "Downtime, min a year", 5.2)
+    costs = [stage.cost for stage in found.stages]
+    for index, each in enumerate(found.directions):
+        colour = COLOURS[index % len(COLOURS)]
+        downtimes = [stage.downtime_minutes_per_year[index] for stage in found.stages]
+        label = f" {shortened(text.direction(network, each.source, each.target), 44)}"
+        ax.plot(
+            costs, downtimes, "o-", drawstyle="steps-post", color=colour, markersize=4, label=label
+        )
+        ax.axhline(each.allowed_unavailability * MINUTES_PER_YEAR, color=colour, linestyle=":")
+    ax.axvline(
+        found.cost, color=INK, linewidth=1, label=f"Chosen design, cost {text.number(found.cost)}"
+    )
+    if all(min(stage.downtime_minutes_per_year) > 0 for stage in found.stages):
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter(lambda value, _: text.number(value))
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
+    return ax
+
+
+def draw_heat_map(network: Network, found: Pairs, ax: Axes | None = None) -> Axes:
+    title = f"Downtime of every direction, worst nodes first{'' if found.exact else ' (estimates)'}"
+    ax = chart_axes(ax, title, "Target", "Source", 7)
+    ax.grid(False)
+    place = {node: index for index, node in enumerate(found.nodes)}
+    nodes = list(found.by_node())
+    order = [place[node] for node in nodes]
+    minutes = found.unavailability[np.ix_(order, order)] * MINUTES_PER_YEAR
+    positive = minutes[minutes > 0]
+    low, high = (positive.min(), positive.max()) if positive.size else (1.0, 1.0)
+    norm = LogNorm(low, high) if high > 20 * low else None
+    image = ax.imshow(
+        np.maximum(minutes, low) if norm else minutes,
+        norm=norm,
+        cmap="viridis_r",
+        interpolation="nearest",
+    )
+    ax.figure.colorbar(image, ax=ax, shrink=0.7, label="Downtime, min a year")
+    shown = range(0, len(nodes), -(-len(nodes) // _MOST_TICKS))
+    names = [shortened(text.name(network, nodes[index]), 18) for index in shown]
+    size = 9 if len(names) <= 25 else 6
+    ax.set_xticks(shown, names, rotation=90, size=size, **LITERAL)
+    ax.set_yticks(shown, names, size=size, **LITERAL)
+    return ax

@@ -1,0 +1,206 @@
+"""What the commands about one direction print."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from netrel.analysis.overview import Census, Overview
+from netrel.analysis.paths import NEGLIGIBLE, Path
+from netrel.analysis.result import Result, availability_text
+from netrel.model.network import Network
+from netrel.views import text
+from netrel.views.text import facts, number, plural, table
+
+if TYPE_CHECKING:
+    from netrel.analysis.cuts import CutSet
+    from netrel.analysis.importance import Importances
+    from netrel.analysis.mission import Mission
+
+
+def result_facts(result: Result) -> list[tuple[str, str]]:
+    about = "" if result.exact else "about "
+    value = availability_text(result.availability, result.unavailability, 10 if result.exact else 6)
+    rows = [
+        (
+            "Availability",
+            f"{about}{value} ({'exact' if result.exact else 'an estimate, not exact'})",
+        )
+    ]
+    if result.exact:
+        rows.append(("Unavailability", f"{result.unavailability:.10g}"))
+    else:
+        sure = (
+            f"{result.confidence:.0%} confidence interval" if result.confidence else "proven bounds"
+        )
+        rows.append(("Unavailability", f"{text.interval(result.unavailability_bounds)} ({sure})"))
+    # Cut off, not rounded: 3.996 nines are not four.
+    nines = (
+        "infinite" if not result.unavailability else f"{int(result.nines * 100 + 1e-9) / 100:.2f}"
+    )
+    rows += [
+        ("Nines", about + nines),
+        ("Downtime", about + text.downtime(result.downtime_minutes_per_year)),
+    ]
+    if result.failures_per_year is None:
+        unknown = "not known; it needs mtbf and mttr on every failing element"
+        return [*rows, ("Outages", unknown)] if result.exact and result.availability else rows
+    rates = f"MTBF {number(result.mtbf)} h, MTTR {number(result.mttr)} h"
+    return [*rows, ("Outages", f"{about}{number(result.failures_per_year)} a year; {rates}")]
+
+
+def never_failing(census: Census) -> str:
+    out = f"; {census.out_of_service:,} out of service" if census.out_of_service else ""
+    return (
+        f"{census.never_failing_nodes:,} of {plural(census.nodes, 'node')} and "
+        f"{census.never_failing_links:,} of {plural(census.links, 'link')}{out}"
+    )
+
+
+def footer(census: Census) -> list[str]:
+    groups = f" {plural(census.risk_groups, 'risk group')} counted." if census.risk_groups else ""
+    return ["", f"Taken as never failing: {never_failing(census)}.{groups}"]
+
+
+def path_count(count: int | None, more_than: int | None) -> str:
+    return (
+        f"{count:,}"
+        if count is not None
+        else f"more than {more_than:,}"
+        if more_than
+        else "not counted"
+    )
+
+
+def _as_independent(up: float | None, down: float | None) -> str:
+    if up is None:
+        return "not computed: too many paths"
+    return f"above 1 - {NEGLIGIBLE:g}" if down is None else availability_text(up, down)
+
+
+def papers_facts(found: Overview) -> list[tuple[str, str]]:
+    estimate = _as_independent(
+        found.independent_paths_estimate, found.independent_paths_unavailability
+    )
+    estimate += " (overstates it: the paths share elements)" * found.overstated
+    return [
+        ("All elements up", availability_text(found.all_elements_up, found.any_element_down)),
+        ("Independent-paths estimate", estimate),
+    ]
+
+
+def overview(network: Network, found: Overview) -> list[str]:
+    count = ("Paths (S)", path_count(found.path_count, found.path_count_more_than))
+    lines = [text.direction(network, found.source, found.target)]
+    lines += facts([*result_facts(found.result), count, ("Method", found.result.method)])
+    if found.best_paths:
+        lines += ["", "Best paths", *paths(network, found.best_paths, most=8)]
+    return [*lines, "", "The papers' figures, for comparison", *facts(papers_facts(found))]
+
+
+def paths(network: Network, found: Sequence[Path], most: int = 0) -> list[str]:
+    rows = [
+        (
+            rank,
+            availability_text(path.availability, path.unavailability),
+            text.name(network, path.weakest),
+            text.route(network, path.nodes, path.links, most),
+        )
+        for rank, path in enumerate(found, 1)
+    ]
+    return table([">#", "Availability", "Weakest", "Route"], rows)
+
+
+def mission(found: Mission) -> list[str]:
+    def chance(result: Result) -> str:
+        bounds = f"(an estimate; failure {text.interval(result.unavailability_bounds)})"
+        return f"{availability_text(result.availability, result.unavailability, 8)} {'(exact)' if result.exact else bounds}"
+
+    estimate = _as_independent(found.independent_paths_success, found.independent_paths_failure)
+    mean = found.mean_time_to_outage
+    rows = [
+        ("Message success", chance(found.message_failure)),
+        ("The papers' W, an estimate", estimate),
+        ("No outage, without repair", chance(found.mission_failure)),
+        (
+            "Mean time to the first outage",
+            "beyond the limits" if mean is None else f"{number(mean)} h",
+        ),
+    ]
+    lines = ["", f"A mission of {number(found.mission_hours)} h", *facts(rows)]
+    if found.reliability_curve:
+        points = [(number(h), text.probability(r)) for h, r in found.reliability_curve[4::4]]
+        lines += ["", *table([">Hours", "No outage, without repair"], points)]
+    return lines
+
+
+def cuts(
+    network: Network, found: Sequence[CutSet], max_order: int | None, top: int | None
+) -> list[str]:
+    if found and not found[0]:
+        return ["There is no path, so nothing need fail."]
+    singles = [text.name(network, cut.elements[0]) for cut in found if cut.order == 1]
+    orders = sorted({cut.order for cut in found})
+    counts = ", ".join(f"{sum(cut.order == o for cut in found):,} of order {o}" for o in orders)
+    limit = f" up to order {max_order}" if max_order else ""
+    lines = [f"Single points of failure: {', '.join(singles) or 'none'}"]
+    lines.append(f"Minimal cut sets{limit}: {counts or 'none'}")
+    rows = [
+        (cut.order, number(cut.probability), ", ".join(text.name(network, e) for e in cut.elements))
+        for cut in found[:top]
+    ]
+    lines += ["", *table([">Order", ">Probability", "Elements"], rows)] if rows else []
+    return lines + left_out(len(found), top)
+
+
+def left_out(total: int, top: int | None) -> list[str]:
+    return [f"  ... and {total - top:,} more (--top 0 shows all)"] if top and total > top else []
+
+
+def importance(found: Importances, top: int | None, by_type: bool) -> list[str]:
+    lines = (
+        []
+        if found.exact
+        else ["These importances are approximate: the sweep dropped unlikely states."]
+    )
+    if by_type:
+        sums = [
+            (
+                name,
+                t.elements,
+                number(t.birnbaum),
+                text.share(t.criticality),
+                number(t.downtime_saved_minutes_per_year),
+            )
+            for name, t in found.by_type().items()
+        ]
+        headers = ["Type", ">Elements", ">Birnbaum", ">Criticality", ">Saved, min/year"]
+        return [
+            *lines,
+            *table(headers, sums[:top]),
+            *left_out(len(sums), top),
+            "",
+            "Each figure is a sum over the type's elements.",
+        ]
+    rows = [
+        (
+            entry.name,
+            entry.kind,
+            number(entry.birnbaum),
+            text.share(entry.criticality),
+            number(entry.risk_achievement_worth),
+            number(entry.risk_reduction_worth),
+            number(entry.downtime_saved_minutes_per_year),
+        )
+        for entry in list(found.values())[:top]
+    ]
+    headers = ["Element", "Kind", ">Birnbaum", ">Criticality", ">RAW", ">RRW", ">Saved, min/year"]
+    return [
+        *lines,
+        *table(headers, rows),
+        *left_out(len(found), top),
+        "",
+        "Criticality is the share of downtime saved if the element never failed; it equals",
+        "Fussell-Vesely, defined as that fractional contribution. RAW and RRW are the factors by",
+        "which unavailability rises with the element down, and falls with it always up.",
+    ]

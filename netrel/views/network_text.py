@@ -1,0 +1,188 @@
+"""What the commands about a whole network print: `describe`, `pairs`, `check` and `design`."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from netrel.analysis.result import availability_text
+from netrel.errors import listing
+from netrel.io.quantities import MINUTES_PER_YEAR
+from netrel.model.network import Network
+from netrel.views import text
+from netrel.views.direction_text import left_out, never_failing
+from netrel.views.text import facts, level, number, plural, table
+
+if TYPE_CHECKING:
+    from netrel.analysis.check import Check, Verdict
+    from netrel.analysis.describe import Description
+    from netrel.analysis.design import Design
+    from netrel.analysis.pairs import Pairs
+
+_ESTIMATES = "~ marks an estimate between proven bounds; --json has them."
+
+
+def describe(network: Network, found: Description) -> list[str]:
+    def names(keys: Iterable[Hashable], most: int = 8) -> str:
+        return listing((text.name(network, key) for key in keys), most) or "none"
+
+    census = found.census
+    kinds = {
+        "one-way": found.one_way_links,
+        "parallel to another": found.parallel_links,
+        "loops": found.loops,
+    }
+    special = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    rows = [
+        ("Nodes", f"{census.nodes:,}"),
+        ("Links", f"{census.links:,}" + f" ({special})" * bool(special)),
+        ("Subscribers", names(found.subscribers)),
+        ("Equipment types", listing(found.equipment, 8) or "none"),
+        ("Risk groups", listing(network.group_numbers, 8) or "none"),
+        ("Optional elements", f"{found.optional:,}"),
+        ("Never failing", never_failing(census)),
+        *([("", names(found.never_failing))] if found.never_failing else []),
+        ("Components", f"{len(found.components):,}"),
+        *(("", f"apart: {names(nodes)}") for nodes in found.components[1:9]),
+    ]
+    understood = [
+        (
+            each.on,
+            each.name,
+            each.read_as + f" (from {each.unit})" * bool(each.unit),
+            f"{each.elements:,}",
+        )
+        for each in found.attributes
+        if each.read_as
+    ]
+    lines = facts(rows)
+    if understood:
+        lines += ["", *table(["On", "Attribute", "Read as", ">Elements"], understood)]
+    ignored = [f"{each.name} ({each.on})" for each in found.attributes if not each.read_as]
+    return [*lines, "", f"Ignored: {', '.join(ignored) or 'nothing'}"]
+
+
+def pairs(network: Network, found: Pairs, top: int | None) -> list[str]:
+    directions = [
+        (
+            text.direction(network, *pair),
+            level(found[pair]),
+            number(found[pair].downtime_minutes_per_year),
+        )
+        for pair in itertools.islice(found, top)
+    ]
+    nodes = [
+        (
+            text.name(network, node),
+            number(each.mean_unavailability * MINUTES_PER_YEAR),
+            number(each.worst_unavailability * MINUTES_PER_YEAR),
+            text.name(network, each.worst_with),
+        )
+        for node, each in found.by_node().items()
+    ]
+    return [
+        f"{plural(len(found), 'direction')}, worst first ({'exact' if found.exact else 'estimates'})",
+        *table(["Direction", "Availability", ">Downtime, min/year"], directions),
+        *left_out(len(found), top),
+        "",
+        "Each node's downtime over its directions, min/year",
+        *table(["Node", ">Mean", ">Worst", "Worst with"], nodes[:top]),
+        *left_out(len(nodes), top),
+        *([] if found.exact else ["", _ESTIMATES]),
+    ]
+
+
+def pairs_grid(network: Network, found: Pairs) -> Iterator[list[Any]]:
+    """Every direction as a row of a spreadsheet."""
+    names = {node: text.name(network, node) for node in found.nodes}
+    figures = [
+        "availability",
+        "unavailability",
+        "downtime_minutes_per_year",
+        "failures_per_year",
+        "exact",
+    ]
+    yield ["source", "target", *figures, "unavailability_at_least", "unavailability_at_most"]
+    for (source, target), result in found.items():
+        values = [getattr(result, figure) for figure in figures]
+        yield [names[source], names[target], *values, *result.unavailability_bounds]
+
+
+def blame(verdict: Verdict) -> str:
+    about = "" if verdict.result.exact else "about "
+    return ", ".join(f"{e.name} ({about}{text.share(e.criticality)})" for e in verdict.blame)
+
+
+def verdict_row(network: Network, each: Verdict) -> tuple[str, ...]:
+    return (
+        text.direction(network, each.source, each.target),
+        availability_text(each.required_availability, each.allowed_unavailability),
+        level(each.result),
+        "+" * (each.margin_minutes_per_year > 0) + number(each.margin_minutes_per_year),
+        each.verdict if each.met else each.verdict.upper(),
+    )
+
+
+def summary(found: Check) -> str:
+    short, total = sum(not each.met for each in found.directions), len(found.directions)
+    if total == 1:
+        return "The requirement is met." if found.met else "The requirement is not met."
+    return (
+        f"{short} of {total} requirements not met."
+        if short
+        else f"All {total} requirements are met."
+    )
+
+
+def check(network: Network, found: Check) -> list[str]:
+    rows = [verdict_row(network, each) for each in found.directions]
+    lines = [
+        summary(found),
+        *table(["Direction", "Required", "Availability", ">Margin, min/year", "Verdict"], rows),
+    ]
+    blamed = [
+        (row[0], blame(each))
+        for row, each in zip(rows, found.directions, strict=True)
+        if each.blame
+    ]
+    if blamed:
+        lines += ["", "Most to blame, with the share of downtime each would save", *facts(blamed)]
+    if any(each.verdict == "undecided" for each in found.directions):
+        lines += [
+            "",
+            "Undecided: the bounds lie on both sides of the requirement. Lower --tolerance.",
+        ]
+    return (
+        lines if all(each.result.exact for each in found.directions) else [*lines, "", _ESTIMATES]
+    )
+
+
+def design(network: Network, found: Design) -> list[str]:
+    proof = (
+        "proven cheapest"
+        if found.optimal
+        else "the best found within the limits, NOT proven cheapest"
+    )
+    lines = [
+        f"Cost {number(found.cost, 10)}: {len(found.chosen)} of {plural(found.candidates, 'candidate')} ({proof})"
+    ]
+    if found.purchases:
+        rows = [(each.name, each.kind, number(each.cost, 10)) for each in found.purchases]
+        lines += table(["Build", "Kind", ">Cost"], rows)
+    changes = [
+        (
+            text.direction(network, each.source, each.target),
+            availability_text(each.required_availability, each.allowed_unavailability),
+            level(each.before),
+            level(each.after),
+            f"{number(each.before.downtime_minutes_per_year)} > {number(each.after.downtime_minutes_per_year)}",
+        )
+        for each in found.directions
+    ]
+    lines += [
+        "",
+        *table(["Direction", "Required", "Before", "After", "Downtime, min/year"], changes),
+    ]
+    exact = all(each.before.exact and each.after.exact for each in found.directions)
+    return lines if exact else [*lines, "", _ESTIMATES]

@@ -1,0 +1,120 @@
+"""A network laid out on a page, in points: its nodes, its links, and labels that do not collide."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from numpy import ndarray
+
+from netrel.model.network import Network
+from netrel.views.layout import positions
+from netrel.views.text import clean
+
+_MARGIN = 34
+_ALONG = np.linspace(0, 1, 13)[:, None]
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+MAX_LABELS = 120
+
+
+class Label(NamedTuple):
+    element: int
+    text: str
+    centre: ndarray
+    anchor: ndarray
+    size: float
+    strong: bool
+    far: bool  # enough to need a line to its element
+
+
+def shortened(text: str, most: int = 28) -> str:
+    text = clean(text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+class Scene:
+    """The origin is at the bottom left."""
+
+    def __init__(
+        self, network: Network, terminals: Sequence[int], width: float, height: float
+    ) -> None:
+        self.network, self.size = network, np.array([width, height])
+        points = positions(network, terminals)
+        points -= (points.min(0) + points.max(0)) / 2
+        room = np.maximum(self.size - 2 * _MARGIN, self.size / 2)
+        self.points = (
+            points * (room / np.maximum(np.ptp(points, axis=0), 1e-12)).min() + self.size / 2
+        )
+        self.radius = float(np.clip(36 / np.sqrt(len(points)), 1.2, 7))
+        self.lines: dict[int, ndarray] = {}
+        bundles = defaultdict(list)
+        for link, (tail, head, _) in zip(network.links, network.ends, strict=True):
+            bundles[min(tail, head), max(tail, head)].append(link)
+        for (first, second), links in bundles.items():
+            for index, link in enumerate(links):
+                line = self._line(self.points[first], self.points[second], index, len(links))
+                self.lines[link] = line if network.ends_of(link)[0] == first else line[::-1]
+
+    def _line(self, start: ndarray, end: ndarray, index: int, count: int) -> ndarray:
+        """Parallel links bow apart, and a loop is a ring."""
+        length = np.hypot(*(end - start))
+        if not length:
+            turn, ring = 2 * np.pi * _ALONG, self.radius + 2 + 2 * index
+            return start + ring * np.hstack([np.sin(turn), 1 - np.cos(turn)])
+        across = (end - start)[::-1] * (-1, 1) / length
+        bow = (index - (count - 1) / 2) * min(np.clip(length / 6, 5, 22), 60 / count)
+        return start + _ALONG * (end - start) + 4 * _ALONG * (1 - _ALONG) * bow * across
+
+    def spot(self, element: int) -> ndarray:
+        return (
+            self.lines[element][len(_ALONG) // 2] if element in self.lines else self.points[element]
+        )
+
+    def labels(self, strong: dict[int, str], others: Iterable[int]) -> list[Label]:
+        """The `strong` ones go wherever there is room; the others only right beside their node."""
+        texts = strong | {
+            n: self.network.names[n] for n in list(others)[:MAX_LABELS] if n not in strong
+        }
+        marks = np.array([self.spot(element) for element in strong]).reshape(-1, 2)
+        wires = np.concatenate([self.points, *self.lines.values()])
+        boxes = np.empty((0, 4))  # centre, and half the size
+        placed = []
+        for element, text in texts.items():
+            bold = element in strong
+            size = 9.0 if bold or len(self.points) < 25 else 7.5
+            text = shortened(text, 44 if bold else 24)
+            font = FontProperties(size=size, weight="bold" if bold else "normal")
+            half = np.array(
+                [
+                    text_to_path.get_text_width_height_descent(text, font, False)[0] / 2 + 1.5,
+                    size * 0.6,
+                ]
+            )
+            anchor, near = self.spot(element), max(self.radius, 6 * bold) + 2
+            options = []
+            for reach in (near, near + 14, near + 30, near + 50) if bold else (near,):
+                for side in _SIDES:
+                    centre = anchor + side * (half + reach / np.hypot(*side))
+
+                    def covered(
+                        points: ndarray,
+                        spare: float | ndarray,
+                        centre: ndarray = centre,
+                        half: ndarray = half,
+                    ) -> int:
+                        return int((np.abs(points - centre) < half + spare).all(axis=1).sum())
+
+                    inside = (centre >= half).all() and (centre <= self.size - half).all()
+                    if inside and not covered(boxes[:, :2], boxes[:, 2:]) and not covered(marks, 5):
+                        hidden = covered(self.points, self.radius * 0.9)
+                        if bold or not hidden:
+                            options.append(
+                                (6 * hidden + covered(wires, 1) + reach / 2, reach, centre)
+                            )
+            if options:
+                _, reach, centre = min(options, key=lambda option: option[0])
+                boxes = np.vstack([boxes, [*centre, *half]])
+                placed.append(Label(element, text, centre, anchor, size, bold, reach > near))
+        return placed

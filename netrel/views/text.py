@@ -1,0 +1,101 @@
+"""Plain text that can be pasted into an e-mail: numbers, tables and routes."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from rich.cells import cell_len
+
+from netrel.analysis.result import Result, availability_text
+from netrel.model.network import Network
+
+# Control characters, line breaks and the marks that reverse the direction of writing.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def clean(text: object) -> str:
+    """A user's text, unable to move a terminal's cursor or to start a new line."""
+    return _UNSAFE.sub(lambda char: char[0].encode("unicode_escape").decode(), str(text))
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """
+    >>> number(11310.912), number(7.619361), number(2.5e-9), number(None)
+    ('11,311', '7.619', '2.5e-09', '-')
+    """
+    if value is None:
+        return "-"
+    if math.isinf(value):
+        return "infinite"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:,.{digits}g}"
+
+
+def share(value: float) -> str:
+    return f"{value:.1%}" if value >= 0.001 or not value else f"{100 * value:.2g}%"
+
+
+def probability(value: float) -> str:
+    """A probability whose complement is not known separately."""
+    return availability_text(value, 1 - value)
+
+
+def plural(count: int, word: str) -> str:
+    return f"{count:,} {word}{'s' * (count != 1)}"
+
+
+def level(result: Result) -> str:
+    """An availability, marked if it is an estimate."""
+    return "~" * (not result.exact) + availability_text(result.availability, result.unavailability)
+
+
+def downtime(minutes: float) -> str:
+    hours = f" ({number(minutes / 60, 3)} h)" if minutes >= 120 else ""
+    return f"{number(minutes)} min a year{hours}"
+
+
+def interval(bounds: tuple[float, float]) -> str:
+    """Rounded outwards, so that the printed interval still holds."""
+    ways = zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    return " to ".join(f"{float(Context(8, way).create_decimal(end)):.8g}" for end, way in ways)
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> list[str]:
+    rows = list(rows)
+    width = max(len(label) for label, _ in rows)
+    return [f"  {label:<{width}}  {value}" for label, value in rows]
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """A header that starts with `>` aligns its column to the right."""
+    grid = [[header.lstrip(">") for header in headers], *([clean(c) for c in row] for row in rows)]
+    widths = [max(cell_len(row[column]) for row in grid) for column in range(len(headers))]
+    lines = []
+    for row in grid:
+        pads = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        cells = zip(headers, row, pads, strict=True)
+        lines.append(
+            "  " + "  ".join(p + c if h[:1] == ">" else c + p for h, c, p in cells).rstrip()
+        )
+    return lines
+
+
+def name(network: Network, key: Hashable | None) -> str:
+    element = network.names.number(key)
+    return "-" if element is None else network.names[element]
+
+
+def direction(network: Network, source: Hashable, target: Hashable) -> str:
+    return f"{name(network, source)} to {name(network, target)}"
+
+
+def route(
+    network: Network, nodes: Sequence[Hashable], links: Sequence[Hashable], most: int = 0
+) -> str:
+    """`A > x >#2 B` takes the second of the parallel links to B. `most` shortens a long one."""
+    hops = [name(network, nodes[0])]
+    for node, link in zip(nodes[1:], links, strict=True):
+        hops.append(f">{network.names.mark(network.names.element(link))} {name(network, node)}")
+    if most and len(hops) > most + 1:
+        hops[most // 2 : -(most // 2)] = [f"> ({len(hops) - most // 2 * 2} more)"]
+    return " ".join(hops)
