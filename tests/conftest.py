@@ -1,0 +1,70 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import netrel
+from netrel.cli import run
+
+settings.register_profile(
+    "quick",
+    max_examples=60,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
+settings.load_profile("quick")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    def refuses(self, *words, status=2):
+        """One error line that has all these words, and no result."""
+        errors = [line for line in self.err.splitlines() if line.startswith("Error")]
+        assert (self.status, len(errors), self.out) == (status, 1, ""), self
+        assert all(word in errors[0] for word in words), errors[0]
+        return True
+
+
+@pytest.fixture
+def cli(capsys):
+    def call(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            run([str(argument) for argument in arguments])
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        if isinstance(content, str | bytes):
+            path.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+        else:
+            netrel.save(content, path)
+        return path
+
+    return to_file
+
+
+@pytest.fixture
+def bridge():
+    return netrel.load(netrel.example("bridge"))
+
+
+@pytest.fixture
+def direction():
+    return netrel.load(netrel.example("direction"))

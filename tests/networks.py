@@ -1,0 +1,82 @@
+"""Networks to test on: small random ones, and published ones."""
+
+import csv
+from pathlib import Path
+from unittest import mock
+
+import networkx as nx
+import pytest
+import topohub
+from hypothesis import strategies as st
+
+import netrel
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+# The Topology Zoo and some yEd drawings are other people's files, kept beside the checkout.
+OUTSIDE = ROOT.parent / "shared" / "data"
+needs_outside_data = pytest.mark.skipif(
+    not OUTSIDE.is_dir(), reason="the Topology Zoo and yEd files are not beside the checkout"
+)
+
+LEVELS = st.sampled_from(
+    [{"availability": a} for a in (0.9, 0.5, 0.7, 0.99, 0.25, 0.9, 0.6, 0, 1, 1e-7)]
+    + [{"unavailability": u} for u in (1e-9, 3e-6, 0.125)]
+)
+RATES = st.sampled_from([{"mtbf": b, "mttr": r} for b in (9, 400, 1e7) for r in (0.5, 3)])
+
+
+def close(expected, rel=1e-11):
+    return pytest.approx(float(expected), rel=rel, abs=0)
+
+
+def compiled_sweep():
+    """Small networks are otherwise swept in plain Python."""
+    return mock.patch("netrel.engine.solver.SMALL", 0)
+
+
+@st.composite
+def small_networks(draw, data=LEVELS, directed=None, groups=True, most_failing=8):
+    """Multigraphs on nodes 0 to n, with loops, one-way links and risk groups."""
+    random = draw(st.randoms(use_true_random=True))
+    directed = draw(st.booleans()) if directed is None else directed
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    size = random.choice([2, 3, 4, 4, 5, 5, 6, 6, 7])
+    graph.add_nodes_from(range(size))
+    for _ in range(random.randint(size, 2 * size + 2)):
+        ends = random.sample(range(size), 2) if random.random() < 0.95 else [0, 0]
+        if set(ends) != {0, 1} or size == 2 or random.random() < 0.2:
+            graph.add_edge(*ends, **{"two_way": True} if directed and random.random() < 0.5 else {})
+    nodes = [values for _, values in graph.nodes(data=True)]
+    links = [values for *_, values in graph.edges(data=True)]
+    for name in "gh"[: random.choice([0, 0, 1, 2]) * groups]:
+        graph.graph.setdefault("risk_groups", {})[name] = dict(draw(data))
+        for values in random.sample(nodes + 3 * links, min(size, random.randint(1, 3))):
+            values["risk_groups"] = f"{values.get('risk_groups', '')};{name}".strip(";")
+    pool = random.choice([nodes, links or nodes, links or nodes, nodes + links])
+    room = most_failing - len(graph.graph.get("risk_groups", ()))
+    for values in random.sample(pool, min(len(pool), room)):
+        values.update(draw(data))
+    return graph
+
+
+def published(name, node_unavailability=0.001, link_unavailability=0.01):
+    if name.startswith("zoo/"):
+        if not OUTSIDE.is_dir():
+            pytest.skip("the Topology Zoo is not beside the checkout")
+        graph = netrel.load(OUTSIDE / f"{name}.graphml")
+    elif name.startswith("grid/"):
+        side = int(name.removeprefix("grid/"))
+        graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+    else:
+        graph = nx.node_link_graph(topohub.get(name), edges="edges")
+        for _, values in graph.nodes(data=True):
+            values.pop("name", None)
+    nx.set_node_attributes(graph, node_unavailability, "unavailability")
+    nx.set_edge_attributes(graph, link_unavailability, "unavailability")
+    return graph
+
+
+def table(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

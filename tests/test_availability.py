@@ -1,0 +1,145 @@
+import copy
+from fractions import Fraction
+
+import brute
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from networks import RATES, close, compiled_sweep, published, small_networks
+
+import netrel
+
+METHODS = ["auto", "inclusion-exclusion", "factoring", "frontier"]
+
+
+def by_every_method(function, *arguments, methods=METHODS):
+    results = [function(*arguments, method=method) for method in methods]
+    with compiled_sweep():
+        return [*results, function(*arguments)]
+
+
+@given(small_networks(), st.sampled_from([1, 1, 1, 1, 0]))
+def test_every_method_equals_brute_force(graph, target):
+    down = brute.unavailability(graph, [0, target])
+    for result in by_every_method(netrel.availability, graph, 0, target):
+        assert result.exact
+        assert result.unavailability == close(down)
+        assert result.availability == close(1 - down)
+        assert result.unavailability_bounds == (result.unavailability,) * 2
+
+
+@given(small_networks(), st.integers(1, 7))
+def test_connectivity_equals_brute_force(graph, count):
+    terminals = list(graph)[:count]
+    down = brute.unavailability(graph, terminals, mutual=True)
+    methods = ["factoring", "frontier"]
+    for result in by_every_method(netrel.connectivity, graph, terminals, methods=methods):
+        assert result.unavailability == close(down)
+
+
+@given(small_networks(RATES))
+def test_outage_rate_equals_brute_force(graph):
+    down, rate = brute.unavailability(graph, [0, 1]), brute.outages_per_hour(graph, [0, 1])
+    for result in by_every_method(netrel.availability, graph, 0, 1):
+        if down == 1:
+            assert result.failures_per_year is None
+        else:
+            assert result.failures_per_year == close(8760 * rate, 1e-9)
+        if rate:
+            assert (result.mtbf, result.mttr) == (close((1 - down) / rate, 1e-9), close(down / rate, 1e-9))
+
+
+def test_the_papers_examples_by_every_method(bridge, direction):
+    for result in by_every_method(netrel.availability, bridge, "A", "B"):
+        assert result.availability == close(0.97848)
+        assert result.failures_per_year is result.mtbf is result.mttr is None
+    for result in by_every_method(netrel.availability, direction, "A", "B"):
+        assert result.availability == close(0.9973955695962702, 1e-15)
+        assert result.failures_per_year == close(7.619361374, 1e-9)
+        assert (result.mtbf, result.mttr) == (close(1146.708334, 1e-9), close(2.994320549, 1e-9))
+
+
+def test_a_tiny_unavailability_keeps_its_digits(bridge):
+    for node in "12345":
+        bridge.nodes[node]["availability"] = 0.999999999
+    q = Fraction(1, 10**9)
+    for result in by_every_method(netrel.availability, bridge, "A", "B"):
+        assert result.unavailability == close(2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5)
+        assert result.availability < 1
+        assert "1 - 2e-18" in str(result)
+
+
+@pytest.mark.parametrize("kind", [int, float, np.float32, np.float64, np.int64, Fraction])
+def test_zero_and_one_of_any_type(kind):
+    graph = nx.MultiGraph()
+    graph.add_edge("a", "b", availability=kind(0))
+    assert netrel.availability(graph, "a", "b").availability == 0
+    graph.add_edge("a", "b", availability=kind(1))
+    assert netrel.availability(graph, "a", "b").availability == 1
+
+
+def test_no_path_gives_zero_and_a_note():
+    graph = nx.Graph([(0, 1, {"availability": 0.9}), (2, 3, {})])
+    for result in by_every_method(netrel.availability, graph, 0, 3):
+        assert (result.availability, result.unavailability) == (0, 1)
+        assert "no path" in result.notes[0]
+
+
+def test_one_way_links_are_noted_only_when_they_change_the_answer():
+    graph = nx.DiGraph([(0, 1, {"availability": 0.9}), (1, 2, {})])
+    assert netrel.availability(graph, 0, 2).notes == ()
+    assert "--undirected" in netrel.availability(graph, 2, 0).notes[-1]
+
+
+def test_the_graph_is_never_modified():
+    graph = netrel.load(netrel.example("planning"))
+    before = copy.deepcopy(graph)
+    wanted = {("Kyiv", "Odesa"): 0.9999}
+    netrel.design(netrel.propose(graph, wanted), wanted)
+    netrel.what_if(graph, down=["Uman"], values={"router": {"mttr": 1}, "Kyiv west duct": {"mttr": 1}})
+    netrel.with_defaults(graph, node_availability=0.9)
+    assert nx.utils.graphs_equal(graph, before)
+
+
+def test_any_hashable_is_a_node():
+    ends = [(0, 1), frozenset([2]), 0, 1]
+    graph = nx.path_graph(ends)
+    nx.set_edge_attributes(graph, 0.5, "availability")
+    graph.nodes[0, 1]["availability"] = 0.5
+    assert netrel.availability(graph, ends[0], ends[-1]).availability == 0.5**4
+    assert len(netrel.importance(graph, ends[0], ends[-1])) == 4
+
+
+def test_methods_agree_on_a_backbone():
+    graph = published("sndlib/polska")
+    downs = [r.unavailability for r in by_every_method(netrel.availability, graph, 11, 0)]
+    assert downs == [close(2.004126974732e-03)] * 5
+
+
+def test_one_way_links_on_a_backbone():
+    """A link each way, failing alike, is as good as one two-way link (Ball, 1980)."""
+    graph = published("sndlib/nobel-eu")
+    assert netrel.availability(graph.to_directed(), 1, 11).unavailability == close(2.379343674083e-03)
+
+
+@pytest.mark.parametrize("method", ["inclusion-exclusion", "factoring"])
+def test_a_method_refuses_too_much_and_names_another(method):
+    with pytest.raises(netrel.LimitError, match="frontier"):
+        netrel.availability(published("sndlib/germany50"), 40, 36, method=method)
+
+
+@pytest.mark.parametrize(
+    ("options", "word"),
+    [
+        ({"method": "frontiers"}, "frontier"),
+        ({"tolerance": -1}, "tolerance"),
+        ({"tolerance": float("nan")}, "tolerance"),
+        ({"tolerance": 0.1, "exact": True}, "exact"),
+        ({"time_limit": 0}, "time"),
+    ],
+)
+def test_bad_options(bridge, options, word):
+    with pytest.raises(netrel.InputError, match=word):
+        netrel.availability(bridge, "A", "B", **options)
