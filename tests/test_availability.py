@@ -48,7 +48,10 @@ def test_outage_rate_equals_brute_force(graph):
         else:
             assert result.failures_per_year == close(8760 * rate, 1e-9)
         if rate:
-            assert (result.mtbf, result.mttr) == (close((1 - down) / rate, 1e-9), close(down / rate, 1e-9))
+            assert (result.mtbf, result.mttr) == (
+                close((1 - down) / rate, 1e-9),
+                close(down / rate, 1e-9),
+            )
 
 
 def test_the_papers_examples_by_every_method(bridge, direction):
@@ -98,7 +101,9 @@ def test_the_graph_is_never_modified():
     before = copy.deepcopy(graph)
     wanted = {("Kyiv", "Odesa"): 0.9999}
     netrel.design(netrel.propose(graph, wanted), wanted)
-    netrel.what_if(graph, down=["Uman"], values={"router": {"mttr": 1}, "Kyiv west duct": {"mttr": 1}})
+    netrel.what_if(
+        graph, down=["Uman"], values={"router": {"mttr": 1}, "Kyiv west duct": {"mttr": 1}}
+    )
     netrel.with_defaults(graph, node_availability=0.9)
     assert nx.utils.graphs_equal(graph, before)
 
@@ -121,7 +126,9 @@ def test_methods_agree_on_a_backbone():
 def test_one_way_links_on_a_backbone():
     """A link each way, failing alike, is as good as one two-way link (Ball, 1980)."""
     graph = published("sndlib/nobel-eu")
-    assert netrel.availability(graph.to_directed(), 1, 11).unavailability == close(2.379343674083e-03)
+    assert netrel.availability(graph.to_directed(), 1, 11).unavailability == close(
+        2.379343674083e-03
+    )
 
 
 @pytest.mark.parametrize("method", ["inclusion-exclusion", "factoring"])

@@ -11,7 +11,9 @@ from netrel.engine.solver import Solver
 from netrel.model.network import Network
 
 
-@given(small_networks(), st.sampled_from([0.9, 0.3, 0.05, 1e-2, 1e-4, 1e-8]), st.sampled_from([0, 99]))
+@given(
+    small_networks(), st.sampled_from([0.9, 0.3, 0.05, 1e-2, 1e-4, 1e-8]), st.sampled_from([0, 99])
+)
 def test_the_interval_holds_at_any_threshold(graph, threshold, small):
     network = Network(graph)
     solver = Solver(network.problem([0, 1]), len(network.keys), small=small)
@@ -53,7 +55,9 @@ def test_a_limit_gives_the_best_interval_so_far(limit):
 
 def test_rates_and_importance_are_close_where_not_exact():
     graph = netrel.load(netrel.example("germany50"))
-    exact, rough = (netrel.importance(graph, "Kiel", "Passau", tolerance) for tolerance in (None, 1e-4))
+    exact, rough = (
+        netrel.importance(graph, "Kiel", "Passau", tolerance) for tolerance in (None, 1e-4)
+    )
     assert exact.exact
     assert not rough.exact
     assert rough.result.failures_per_year == close(exact.result.failures_per_year, 1e-3)
@@ -73,7 +77,8 @@ def test_monte_carlo_covers_the_truth(graph):
 def test_monte_carlo_is_seeded_and_labelled():
     graph = nx.DiGraph(published("grid/6", 0.05, 0.2))
     first, again, other = (
-        netrel.availability(graph, 0, 35, "monte-carlo", samples=20_000, seed=seed) for seed in (1, 1, 2)
+        netrel.availability(graph, 0, 35, "monte-carlo", samples=20_000, seed=seed)
+        for seed in (1, 1, 2)
     )
     assert first == again != other
     assert (first.exact, first.confidence) == (False, 0.99)

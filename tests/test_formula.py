@@ -55,14 +55,21 @@ def test_polynomials_equal_brute_force(graph, all_nodes):
 @given(small_networks(RATES))
 def test_derivations_in_mtbf_and_mttr_evaluate_right(graph):
     form = netrel.closed_form(graph, [0, 1], terms="mtbf", derivation=True)
-    assert evaluated(form) == pytest.approx(float(1 - brute.unavailability(graph, [0, 1])), abs=1e-13)
+    assert evaluated(form) == pytest.approx(
+        float(1 - brute.unavailability(graph, [0, 1])), abs=1e-13
+    )
 
 
 def test_the_bridge_reads_as_in_the_paper(bridge):
     a1, a2, a3, a4, a5 = sympy.symbols("A_1:6")
     up = (1 - (1 - a1) * (1 - a2)) * (1 - (1 - a4) * (1 - a5))
-    assert netrel.formula(bridge, "A", "B") == a3 * up + (1 - a3) * (1 - (1 - a1 * a4) * (1 - a2 * a5))
-    assert netrel.formula(bridge, "A", "B", identical=True) == 2 * A**2 + 2 * A**3 - 5 * A**4 + 2 * A**5
+    assert netrel.formula(bridge, "A", "B") == a3 * up + (1 - a3) * (
+        1 - (1 - a1 * a4) * (1 - a2 * a5)
+    )
+    assert (
+        netrel.formula(bridge, "A", "B", identical=True)
+        == 2 * A**2 + 2 * A**3 - 5 * A**4 + 2 * A**5
+    )
     steps = netrel.closed_form(bridge, ["A", "B"], derivation=True).steps
     assert [step.rule for step in steps].count("pivot") == 1
     assert steps[-1].reason.startswith("pivot on 3")
@@ -81,7 +88,9 @@ def test_the_direction_is_a_short_product(direction):
 def test_types_expand_into_parts_and_copies(terms):
     graph = netrel.load(netrel.example("alerting"))
     form = netrel.closed_form(graph, ["control", "public"], by_type=True, terms=terms)
-    assert evaluated(form) == close(getattr(netrel.availability(graph, "control", "public"), form.quantity), 1e-9)
+    assert evaluated(form) == close(
+        getattr(netrel.availability(graph, "control", "public"), form.quantity), 1e-9
+    )
 
 
 def test_leading_terms_count_spares():
@@ -98,7 +107,21 @@ def test_a_graph_without_numbers(failing, power):
 
 
 def test_any_name_gives_a_valid_and_distinct_symbol():
-    names = ["a b", "a-b", "a_b", "Київ", "$x^2$", "__import__('os')", "ﬁ", "fi", "1", 1, "", "\n", "a_b_2"]
+    names = [
+        "a b",
+        "a-b",
+        "a_b",
+        "Київ",
+        "$x^2$",
+        "__import__('os')",
+        "ﬁ",
+        "fi",
+        "1",
+        1,
+        "",
+        "\n",
+        "a_b_2",
+    ]
     graph = nx.path_graph(names)
     for index, name in enumerate(names):
         graph.nodes[name]["availability"] = 0.99 - index / 100

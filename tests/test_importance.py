@@ -27,7 +27,9 @@ def test_importances_equal_brute_force(graph):
         if_up, if_down = (brute.chance_of(broken, chances | {key: state}) for state in (0, 1))
         for entry in (found[key] for found in both):
             assert entry.birnbaum == close(if_down - if_up, 1e-9)
-            assert entry.criticality == entry.fussell_vesely == close(down and 1 - if_up / down, 1e-9)
+            assert (
+                entry.criticality == entry.fussell_vesely == close(down and 1 - if_up / down, 1e-9)
+            )
             assert entry.risk_achievement_worth == ratio(if_down, down)
             assert entry.risk_reduction_worth == ratio(down, if_up)
             assert entry.downtime_saved_minutes_per_year == close((down - if_up) * 525600, 1e-9)
@@ -39,8 +41,8 @@ def test_small_importances_keep_their_digits(q):
     found = netrel.importance(graph, 0, 24)
     for link in [(12, 13), (3, 4), (0, 1)]:
         sides = []
-        for state in (0, 1):
-            what_if = netrel.what_if(graph, values={link: {"unavailability": state}})
+        for change in ({"values": {link: {"unavailability": 0}}}, {"down": [link]}):
+            what_if = netrel.what_if(graph, **change)
             polynomial = netrel.formula(what_if, 0, 24, identical=True, terms="unavailability")
             sides.append(polynomial.subs("U", Fraction(str(q))))
         assert found[link].birnbaum == close(sides[1] - sides[0], 1e-9)
@@ -65,4 +67,6 @@ def test_what_if_equals_brute_force(graph):
     what_if = netrel.what_if(graph, down=[out], values={changed: {"availability": "75 %"}})
     expected = brute.unavailability(graph, [0, 1], chances=chances)
     assert netrel.availability(what_if, 0, 1).unavailability == close(expected)
-    assert netrel.availability(what_if, 0, 1, "inclusion-exclusion").unavailability == close(expected)
+    assert netrel.availability(what_if, 0, 1, "inclusion-exclusion").unavailability == close(
+        expected
+    )

@@ -43,7 +43,11 @@ def test_bounds_hold_for_all_pairs(graph, tolerance):
         found = netrel.all_pairs(graph, tolerance=tolerance)
     for pair, result in found.items():
         low, high = result.unavailability_bounds
-        assert low * (1 - 1e-11) <= netrel.availability(graph, *pair).unavailability <= high * (1 + 1e-11)
+        assert (
+            low * (1 - 1e-11)
+            <= netrel.availability(graph, *pair).unavailability
+            <= high * (1 + 1e-11)
+        )
         assert high - low <= tolerance * low
 
 
@@ -58,7 +62,11 @@ def test_backbones(name, tolerance, count):
     for seed in range(8):
         pair = random.Random(seed).sample(list(graph), 2)
         low, high = found[pair].unavailability_bounds
-        assert low * (1 - 1e-11) <= netrel.availability(graph, *pair).unavailability <= high * (1 + 1e-11)
+        assert (
+            low * (1 - 1e-11)
+            <= netrel.availability(graph, *pair).unavailability
+            <= high * (1 + 1e-11)
+        )
         assert high - low <= (tolerance or 0) * low
 
 
@@ -67,13 +75,17 @@ def test_subscribers_are_the_default_and_nodes_are_summarised():
     assert found.nodes == ("Kyiv", "Lviv", "Odesa")
     downs = {other: found["Kyiv", other].unavailability for other in ("Lviv", "Odesa")}
     kyiv = found.by_node()["Kyiv"]
-    assert (kyiv.worst_with, kyiv.worst_unavailability) == max(downs.items(), key=lambda item: item[1])
+    assert (kyiv.worst_with, kyiv.worst_unavailability) == max(
+        downs.items(), key=lambda item: item[1]
+    )
     assert kyiv.mean_unavailability == close(sum(downs.values()) / 2)
     assert ("Kyiv", "Uman") not in found
 
 
 @pytest.mark.parametrize(
-    "make", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))], ids=["threads", "processes"]
+    "make",
+    [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))],
+    ids=["threads", "processes"],
 )
 def test_any_executor_gives_the_same_numbers(make):
     with make(2) as executor:
@@ -86,7 +98,10 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_lost(cli):
     graph = published("topozoo/TataNld")
     serial = netrel.all_pairs(graph)
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, silence_logs=50, **settings) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, silence_logs=50, **settings) as cluster,
+        Client(cluster) as client,
+    ):
         executor, submitted, lost = client.get_executor(pure=False), [], threading.Event()
         submit = executor.submit
 
@@ -109,4 +124,6 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_lost(cli):
         np.testing.assert_array_equal(found.unavailability, serial.unavailability)
 
         arguments = ["pairs", netrel.example("germany50"), "--json"]
-        assert cli(*arguments, "--scheduler", cluster.scheduler_address).json == cli(*arguments).json
+        assert (
+            cli(*arguments, "--scheduler", cluster.scheduler_address).json == cli(*arguments).json
+        )

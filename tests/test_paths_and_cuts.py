@@ -24,7 +24,9 @@ def test_paths_are_real_and_most_available_first(graph):
     chances, found = brute.failing(graph), list(netrel.paths(graph, 0, 1))
     for path in found:
         assert (path.nodes[0], path.nodes[-1]) == (0, 1)
-        assert [set(hop) for hop in itertools.pairwise(path.nodes)] == [set(e[:2]) for e in path.links]
+        assert [set(hop) for hop in itertools.pairwise(path.nodes)] == [
+            set(e[:2]) for e in path.links
+        ]
         assert brute.works(graph, [0, 1], frozenset(chances) - set(path.elements))
         assert path.availability == close(math.prod(1 - chances[e] for e in path.elements))
     for better, worse in itertools.pairwise(found):
@@ -60,7 +62,9 @@ def test_cut_sets_equal_brute_force(graph, max_order):
     expected = {cut for cut in brute.cuts(graph, [0, 1]) if len(cut) <= (max_order or 99)}
     assert set(found) == expected
     assert len(found) == len(expected)
-    assert [cut.probability for cut in found] == [close(math.prod(chances[e] for e in c)) for c in found]
+    assert [cut.probability for cut in found] == [
+        close(math.prod(chances[e] for e in c)) for c in found
+    ]
     ranks = [(cut.order, -cut.probability) for cut in found]
     assert ranks == sorted(ranks)
 

@@ -15,7 +15,10 @@ import netrel
 def test_designs_equal_brute_force(graph, seed, slack):
     chooser, values = random.Random(seed), brute.attributes(graph)
     elements = [key for key in values if not isinstance(key, str)]
-    costs = {key: chooser.choice([0, 1, 1, 2, 5]) for key in chooser.sample(elements, min(4, len(elements)))}
+    costs = {
+        key: chooser.choice([0, 1, 1, 2, 5])
+        for key in chooser.sample(elements, min(4, len(elements)))
+    }
     for key, cost in costs.items():
         values[key].update(optional=True, cost=cost)
     pairs = [(0, 1), (len(graph) - 1, 0)]
@@ -24,7 +27,9 @@ def test_designs_equal_brute_force(graph, seed, slack):
         absent = dict.fromkeys(costs.keys() - built, 1)
         return brute.unavailability(graph, pair, chances=brute.failing(graph) | absent)
 
-    wanted = {pair: f"{max(0.001, 1 - slack * down(pair, set(costs)) - 1e-9):.13f}" for pair in pairs}
+    wanted = {
+        pair: f"{max(0.001, 1 - slack * down(pair, set(costs)) - 1e-9):.13f}" for pair in pairs
+    }
     good = [
         built
         for built in brute.subsets(costs)
@@ -65,7 +70,10 @@ def test_the_chosen_network_meets_the_requirements():
     assert found.graph.size() == 12 + len(found.chosen)
     assert found.cost in [stage.cost for stage in found.stages]
     stricter = netrel.design(graph, {("Kyiv", "Lviv"): "20 min"})
-    assert sorted(n for n, count in stricter.graph.nodes(data="count") if count == 2) in (["Kyiv"], ["Lviv"])
+    assert sorted(n for n, count in stricter.graph.nodes(data="count") if count == 2) in (
+        ["Kyiv"],
+        ["Lviv"],
+    )
 
 
 def test_past_the_time_limit_a_design_still_meets_the_requirement():
@@ -109,7 +117,11 @@ def test_an_interval_passes_only_as_a_whole():
         netrel.check(graph, {(0, 80): 1 - allowed}, tolerance=0.5).directions[0]
         for allowed in (low * 0.99, (low + high) / 2, high * 1.01)
     ]
-    assert [(v.verdict, v.met) for v in verdicts] == [("missed", False), ("undecided", False), ("met", True)]
+    assert [(v.verdict, v.met) for v in verdicts] == [
+        ("missed", False),
+        ("undecided", False),
+        ("met", True),
+    ]
 
 
 @pytest.mark.parametrize("wanted", [{}, {("A", "B"): 99.9}, {("A", "B"): "high"}, {"AB": 0.9}])
@@ -126,9 +138,17 @@ def test_many_risk_groups_on_a_backbone_agree_with_conditioning():
             values = graph.edges[link]
             values["risk_groups"] = f"{values.get('risk_groups', '')};duct {node}"
     whole = netrel.availability(graph, 40, 36)
-    members = [(u, v) for u, v, names in graph.edges(data="risk_groups") if "duct 7" in (names or "").split(";")]
+    members = [
+        (u, v)
+        for u, v, names in graph.edges(data="risk_groups")
+        if "duct 7" in (names or "").split(";")
+    ]
     never = netrel.what_if(graph, values={"duct 7": {"unavailability": 0}})
-    if_up, if_down = (netrel.availability(g, 40, 36) for g in (never, netrel.what_if(never, down=members)))
+    if_up, if_down = (
+        netrel.availability(g, 40, 36) for g in (never, netrel.what_if(never, down=members))
+    )
     assert whole.exact
-    assert whole.unavailability == close(0.998 * if_up.unavailability + 0.002 * if_down.unavailability)
+    assert whole.unavailability == close(
+        0.998 * if_up.unavailability + 0.002 * if_down.unavailability
+    )
     assert whole.unavailability > 2.252729701988e-03

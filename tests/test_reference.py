@@ -8,12 +8,18 @@ import netrel
 
 
 @pytest.mark.parametrize(
-    "row", table(CASES / "reference.csv"), ids=lambda r: f"{r['network']}-{r['node_unavailability']}"
+    "row",
+    table(CASES / "reference.csv"),
+    ids=lambda r: f"{r['network']}-{r['node_unavailability']}",
 )
 def test_unavailability(row):
-    graph = published(row["network"], float(row["node_unavailability"]), float(row["link_unavailability"]))
+    graph = published(
+        row["network"], float(row["node_unavailability"]), float(row["link_unavailability"])
+    )
     expected, slack = float(row["unavailability"]), float(row["at_most_more"])
-    result = netrel.availability(graph, row["source"], row["target"], tolerance=1e-4 if slack else None)
+    result = netrel.availability(
+        graph, row["source"], row["target"], tolerance=1e-4 if slack else None
+    )
     if slack:
         low, high = result.unavailability_bounds
         assert high - low <= 1e-4 * low
@@ -51,7 +57,9 @@ def test_the_whole_zoo_loads_in_both_formats_and_solves_exactly():
         assert set(twins[0]) == set(twins[1])
         assert sorted(map(sorted, twins[0].edges())) == sorted(map(sorted, twins[1].edges()))
         main = sorted(max(nx.connected_components(twins[0]), key=len))
-        filled = (netrel.with_defaults(g, node_availability=0.999, link_availability=0.99) for g in twins)
+        filled = (
+            netrel.with_defaults(g, node_availability=0.999, link_availability=0.99) for g in twins
+        )
         first, second = (netrel.availability(graph, main[0], main[-1]) for graph in filled)
         assert first.exact
         assert 0 < first.unavailability == close(second.unavailability)
