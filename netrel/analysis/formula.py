@@ -195,7 +195,7 @@ def _circuit(problem: Problem, leaves: int) -> tuple[Circuit, int]:
 
 def _leading_terms(problem: Problem, leaves: int, symbols: Symbols) -> sympy.Expr:
     """A minimal cut contributes the product of its unavailabilities, and nothing of lower order."""
-    if minimal_cuts(problem, leaves, 0):  # the terminals are apart
+    if () in minimal_cuts(problem, leaves, 1):  # the terminals are apart
         return sympy.Integer(1)
     parts = problem.parts
     for order in range(1, len(parts) + 1):

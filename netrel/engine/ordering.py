@@ -16,13 +16,16 @@ _MAX_BEAM = 1024
 _STATES_PER_TRIAL = 40
 
 
-def order_links(problem: Problem, compiled: bool, pruned: bool = False) -> list[Link]:
-    """Each link comes when its later end does; `pruned` says that the sweep will drop states."""
+def order_links(problem: Problem, compiled: bool, pruned: bool, uses: float = 1) -> list[Link]:
+    """Each link comes when its later end does.
+
+    `pruned` says that the sweep may drop states, and `uses` how many sweeps' work rests on it.
+    """
     neighbours: dict[int, dict[int, None]] = {node: {} for node in problem.nodes}
     for link in problem.links:
         neighbours[link.tail][link.head] = neighbours[link.head][link.tail] = None
     graph = {node: list(others) for node, others in neighbours.items()}
-    nodes = _searched(graph, problem, pruned) if compiled else _greedy(graph, problem)
+    nodes = _searched(graph, problem, pruned, uses) if compiled else _greedy(graph, problem)
     place = {node: index for index, node in enumerate(nodes)}
     last = {node: max(map(place.__getitem__, graph[node]), default=0) for node in nodes}
 
@@ -51,7 +54,7 @@ def _greedy(graph: Mapping[int, Sequence[int]], problem: Problem) -> list[int]:
     return order
 
 
-def _searched(graph: Mapping[int, Sequence[int]], problem: Problem, pruned: bool) -> list[int]:
+def _searched(graph: Mapping[int, Sequence[int]], problem: Problem, pruned: bool, uses: float) -> list[int]:
     import numpy as np
 
     from netrel.engine.kernels.beam import search
@@ -71,7 +74,7 @@ def _searched(graph: Mapping[int, Sequence[int]], problem: Problem, pruned: bool
         # A pruned layer holds the states of a few failures, which grow as a power of the width.
         states = min(best_cost, (best_widths**4).sum() / 2) if pruned else best_cost
         beam *= 4
-        if beam > _MAX_BEAM or beam * best_widths.sum() * _STATES_PER_TRIAL > 8 * states:
+        if beam > _MAX_BEAM or beam * best_widths.sum() * _STATES_PER_TRIAL > 8 * uses * states:
             assert best is not None
             return [nodes[number] for number in best.tolist()]
         progress.report("Ordering the network")

@@ -50,7 +50,8 @@ def all_pairs(
     executor: Executor | None,
 ) -> Matrices:
     """`problem` has two-way links and no terminals. Raises LimitError if it is too wide."""
-    plan = make_plan(problem, order_links(problem, compiled=True, pruned=tolerance is not None))
+    uses = 20 + len(nodes) / 2
+    plan = make_plan(problem, order_links(problem, True, tolerance is not None, uses))
     sweep = CompiledSweep(plan)
     table = sweep.table(chances)
     budget = budget.share(1 / _TABLE_OVERHEAD)
