@@ -89,4 +89,6 @@ def pyrbd3(graph: nx.Graph, source: int, target: int) -> Call:
 
     main = nx.Graph(graph.subgraph(nx.node_connected_component(graph, source)))
     nodes = {node: 1 - down for node, down in main.nodes(data="unavailability")}
-    return lambda: 1 - evaluate_availability(main, nodes, src=source, dst=target, algorithm="sdp")[2]
+    return lambda: (
+        1 - evaluate_availability(main, nodes, src=source, dst=target, algorithm="sdp")[2]
+    )

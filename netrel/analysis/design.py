@@ -195,7 +195,10 @@ class _Search:
 
     def stages(self, chosen: int) -> list[Stage]:
         def stage(name: str, cost: float, built: int) -> Stage:
-            results = [self.result(index, built, 1e-3) for index in range(len(self.wanted))]
+            results = [
+                self.result(index, built, None if solver.narrow else 1e-3)
+                for index, solver in enumerate(self.solvers)
+            ]
             downtimes = tuple(result.downtime_minutes_per_year for result in results)
             return Stage(name, cost, downtimes, all(result.exact for result in results))
 

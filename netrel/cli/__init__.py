@@ -10,7 +10,7 @@ import typer
 from netrel import __version__
 from netrel.cli import direction, files, papers, planning
 from netrel.cli.console import stop_promptly_on_interrupt
-from netrel.cli.options import Command
+from netrel.cli.options import packed
 
 COMMANDS = (
     direction.analyze,
@@ -68,8 +68,8 @@ def run(arguments: Sequence[str]) -> None:
     # Setting up the options of all commands would be a tenth of a small run's time.
     named = [command for command in COMMANDS if command.__name__ in arguments[:1]]
     for command in named or COMMANDS:
-        app.command(cls=Command)(command)
-    app(list(arguments), prog_name="netrel")
+        app.command()(command)
+    app(packed(arguments), prog_name="netrel")
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ import typer
 from netrel.analysis.availability import Options, one_way_notes
 from netrel.analysis.overview import census
 from netrel.cli.console import LIMIT_REACHED, Console, session
-from netrel.cli.options import Data, Precision
+from netrel.cli.options import Data, Precision, unpacked
 from netrel.errors import InputError, listing
 from netrel.io.document import Document, to_graph
 from netrel.io.files import naming
@@ -53,8 +53,7 @@ class Job:
         if defaults := {n: v for n, v in vars(data).items() if n in names and v is not None}:
             graph = edits.with_defaults(graph, **defaults)
         values: dict[str, dict[str, str]] = {}
-        settings: Any = data.set_values or ()
-        for name, setting in settings:
+        for name, setting in unpacked("--set", data.set_values):
             key, equals, value = setting.partition("=")
             if not equals:
                 raise InputError(
@@ -112,8 +111,8 @@ class Job:
         for name, value in vars(self.data).items():
             flag = "--" + name.removesuffix("_values").replace("_", "-")
             for each in value if isinstance(value, list) else [value] if value else []:
-                words = each if isinstance(each, tuple) else [getattr(each, "name", each)]
-                given.append(flag if each is True else " ".join([flag, *words]))
+                words = str(getattr(each, "name", each)).replace("\0", " ")
+                given.append(flag if each is True else f"{flag} {words}")
         return [f"The file was read with {', '.join(given)}."] if given else []
 
     def flows(self, path: Path | None) -> list[Flow] | None:

@@ -1,21 +1,37 @@
 """Arguments and options that mean the same in every command."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
-# Typer cannot declare an option that both repeats and takes several values.
-_VALUES_TAKEN = {"require": 3, "set_values": 2}
+from netrel.errors import InputError
+
+# Typer cannot declare an option that both repeats and takes several values. So their values
+# travel as one, joined by the one character that no argument can hold.
+_SEVERAL = {"--require": "SOURCE TARGET LEVEL", "--set": "NAME KEY=VALUE"}
 
 
-class Command(TyperCommand):
-    def __init__(self, *arguments: Any, **named: Any) -> None:
-        super().__init__(*arguments, **named)
-        for parameter in self.params:
-            parameter.nargs = _VALUES_TAKEN.get(parameter.name or "", parameter.nargs)
+def packed(arguments: Sequence[str]) -> list[str]:
+    result, rest = [], iter(arguments)
+    for argument in rest:
+        result.append(argument)
+        if argument == "--":
+            result += rest
+        elif argument in _SEVERAL:
+            result.append("\0".join(itertools.islice(rest, len(_SEVERAL[argument].split()))))
+    return result
+
+
+def unpacked(name: str, given: list[str] | None) -> list[list[str]]:
+    found = [each.split("\0") for each in given or ()]
+    for values in found:
+        if len(values) != len(_SEVERAL[name].split()) or values[-1].startswith("--"):
+            raise InputError(f"{name} lacks a value. Write {name} {_SEVERAL[name]}.")
+    return found
 
 
 def option(metavar: str | None, help: str, *names: str, **more: Any) -> Any:
@@ -50,7 +66,7 @@ MemoryLimit = Annotated[float | None, option("MB", "For the engine. Default: 200
 Require = Annotated[
     list[str] | None,
     option(
-        "SOURCE TARGET LEVEL", "As 0.9999, '99.99%', '4 nines' or '53 min' (a year). Repeatable."
+        _SEVERAL["--require"], "As 0.9999, '99.99%', '4 nines' or '53 min' (a year). Repeatable."
     ),
 ]
 RequirementsFile = Annotated[Path | None, option("FILE", "A table of requirements.")]
@@ -93,7 +109,7 @@ class Data:
     set_values: Annotated[
         list[str] | None,
         option(
-            "NAME KEY=VALUE",
+            _SEVERAL["--set"],
             "What if this element or equipment type has that value? Repeatable.",
             "--set",
         ),

@@ -107,14 +107,16 @@ def pairs(
         raise typer.Exit(LIMIT_REACHED)
 
 
-def _requirements(job: Job, require: Any, table: Path | None) -> dict[tuple[Any, Any], Any]:
+def _requirements(
+    job: Job, require: list[str] | None, table: Path | None
+) -> dict[tuple[Any, Any], Any]:
     """Of two requirements on one direction, the stricter stands."""
     from netrel.io.records import allowed_unavailability, load_requirements
 
     required: dict[tuple[Any, Any], Any] = {}
     if table:
         required |= load_requirements(job.reads(table))
-    for source, target, level in require or ():
+    for source, target, level in o.unpacked("--require", require):
         required[source, target] = min(
             required.get((source, target), level), level, key=allowed_unavailability
         )

@@ -54,7 +54,9 @@ def _greedy(graph: Mapping[int, Sequence[int]], problem: Problem) -> list[int]:
     return order
 
 
-def _searched(graph: Mapping[int, Sequence[int]], problem: Problem, pruned: bool, uses: float) -> list[int]:
+def _searched(
+    graph: Mapping[int, Sequence[int]], problem: Problem, pruned: bool, uses: float
+) -> list[int]:
     import numpy as np
 
     from netrel.engine.kernels.beam import search

@@ -187,8 +187,12 @@ def _merge_chains(circuit: Circuit, problem: Problem) -> Problem:
 def _chain(circuit: Circuit, ends: list[int], first: Link, part: int, second: Link) -> Link | None:
     """One link for two and the node between them, or None if no traffic can pass."""
     start, end = ends
-    forwards = not ((first.one_way and first.head == start) or (second.one_way and second.tail == end))
-    backwards = not ((first.one_way and first.tail == start) or (second.one_way and second.head == end))
+    forwards = not (
+        (first.one_way and first.head == start) or (second.one_way and second.tail == end)
+    )
+    backwards = not (
+        (first.one_way and first.tail == start) or (second.one_way and second.head == end)
+    )
     if not (forwards or backwards):
         return None
     if not forwards:

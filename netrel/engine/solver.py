@@ -55,7 +55,9 @@ class Solver:
     ) -> None:
         self.circuit = Circuit(leaves)
         self.factors, self.cores = reduce(self.circuit, problem)
-        self.compiled = sum(len(core.links) for core in self.cores) > (SMALL if small is None else small)
+        self.compiled = sum(len(core.links) for core in self.cores) > (
+            SMALL if small is None else small
+        )
         self._pruned = pruned
 
     @functools.cached_property

@@ -64,7 +64,9 @@ def _read_text(text: str, is_header: Callable[[Any], bool]) -> list[Sheet]:
     delimiter = max("\t;,|", key=known_columns)
     check_count(text.count(delimiter), "cells", _MAX_CELLS)
     # Spaces after a closing quote are harmless, but strict reading would refuse them.
-    text = re.sub(rf'" +(?=[{delimiter}\n]|\Z)', '"', text)
+    if '" ' in text:
+        inside = f"[^{delimiter}\n]"
+        text = re.sub(rf'(?<!{inside})( *+"(?:[^"]++|"")*+") *+(?!{inside})', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     sheets = [Sheet("", [], delimiter)]
     line = 1

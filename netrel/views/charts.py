@@ -152,7 +152,7 @@ def draw_delivery(network: Network, found: Sequence[Delivery], ax: Axes | None =
         ceiling, color=GREY, linestyle=":", label=f"Up and not blocked: {text.probability(ceiling)}"
     )
     ax.set(xlim=(0, end or 1), ylim=(0, 1.03))
-    legend(ax, loc="lower right")
+    legend(ax, loc="upper left", bbox_to_anchor=(0, -0.14))
     return ax
 
 

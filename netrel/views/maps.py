@@ -244,9 +244,11 @@ def draw_weakest_paths(network: Network, found: WeakestPaths, ax: Axes | None = 
     strong = {node: network.names[node] for node in terminals}
     for element, ranks in weakest.items():
         ax.plot(*scene.spot(element), zorder=8, **_WEAKEST)
-        name = network.names[element] if element in network.nodes else "weakest"
-        strong[element] = f"{shortened(name)} ({', '.join(map(str, ranks))})"
-    keys += [Line2D([], [], label="Weakest element (of paths)", **_WEAKEST)] * bool(weakest)
+        which = f"path{'s' * (len(ranks) > 1)} {', '.join(map(str, ranks))}"
+        which = "all paths" if len(ranks) == len(walks) > 2 else which
+        name = shortened(network.names[element], 24)
+        strong[element] = f"{name} ({which})" if element in network.nodes else which
+    keys += [Line2D([], [], label="A path's weakest element", **_WEAKEST)] * bool(weakest)
     if found.paths:
         _bars(ax, network, found)
     return _finish(
@@ -263,7 +265,9 @@ def _bars(ax: Axes, network: Network, found: WeakestPaths) -> None:
     bars.bar_label(drawn, [text.number(down) for down in downs], padding=3, fontsize=8.5)
     for rank, path in enumerate(found.paths):
         weakest = shortened(text.name(network, path.weakest), 26)
-        note = f" {text.plural(len(path.links), 'link')}; weakest: {weakest}"
+        own = sorted(network.chances[network.names.element(key)][1] for key in path.elements)
+        tied = " (tied)" * (len(own) > 1 and own[-1] == own[-2])
+        note = f" {text.plural(len(path.links), 'link')}; weakest: {weakest}{tied}"
         bars.text(0, rank - 0.26, note, size=8, va="bottom", color=INK, **LITERAL)
     bars.set_yticks(range(count), [f"Path {rank + 1}" for rank in range(count)], size=9)
     bars.set(ylim=(count - 0.55, -0.7), xlim=(0, 1.32 * max(downs) or 1))

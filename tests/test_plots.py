@@ -1,0 +1,89 @@
+import itertools
+
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from networks import close, published
+
+import netrel
+from netrel.model.network import Network
+from netrel.views.layout import positions
+
+PLOTS = [
+    netrel.plot_weakest_paths,
+    netrel.plot_importance,
+    netrel.plot_importance_bars,
+    netrel.plot_availability_curve,
+]
+
+
+def test_the_bars_rank_the_weakest_paths(bridge):
+    ax = netrel.plot_weakest_paths(bridge, "A", "B")
+    assert [bar.get_width() for bar in ax.child_axes[0].patches] == pytest.approx(
+        [0.271] * 2 + [0.19] * 2
+    )
+    paths = [line for line in ax.lines if line.get_label().startswith("Path")]
+    assert len({line.get_color() for line in paths}) == 4
+
+
+def test_the_curve_is_the_polynomial_beside_the_estimate(bridge):
+    exact, estimate = netrel.plot_availability_curve(bridge, "A", "B").lines
+    a = np.array(exact.get_xdata())
+    assert exact.get_ydata() == pytest.approx(2 * a**2 + 2 * a**3 - 5 * a**4 + 2 * a**5)
+    assert estimate.get_ydata() == pytest.approx(1 - (1 - a**2) ** 2 * (1 - a**3) ** 2)
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_names_are_drawn_as_they_are_on_the_axes_given(plot):
+    names = ["Київ $a$", r"$\bad{$", "_x"]
+    graph = nx.MultiDiGraph(
+        [(names[0], names[1])] * 2 + [(names[1], names[2]), (names[1], names[1])]
+    )
+    nx.set_edge_attributes(graph, 0.9, "availability")
+    before, ax = dict(matplotlib.rcParams), Figure(figsize=(10, 6)).add_subplot()
+    assert plot(graph, names[0], names[2], ax=ax) is ax
+    FigureCanvasAgg(ax.figure).draw()  # would raise if it took the names for formulas
+    assert names[0] in ax.get_title()
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_labels_do_not_collide_and_too_many_paths_are_admitted():
+    ax = netrel.plot_weakest_paths(netrel.load(netrel.example("germany50")), "Kiel", "Passau")
+    renderer = FigureCanvasAgg(ax.figure).get_renderer()
+    boxes = [text.get_window_extent(renderer) for text in ax.texts]
+    assert len(boxes) > 40
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert "best 5 routes" in ax.get_title()
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_plots_of_a_wide_network_say_that_they_are_not_exact(plot):
+    ax = plot(published("grid/15", 1e-4, 1e-3), 0, 224)
+    words = " ".join([ax.get_title(), *(text.get_text() for text in ax.get_legend().get_texts())])
+    assert "estimate" in words.lower().replace("paths estimate", "") or "approximate" in words
+
+
+def test_layouts():
+    graph = nx.path_graph("AxyzB")
+    across = positions(Network(graph), [4, 0])[:, 0]
+    assert list(across) == sorted(across, reverse=True)
+    nx.set_node_attributes(graph, {n: {"x": 3 * i, "y": i % 2} for i, n in enumerate(graph)})
+    assert positions(Network(graph), [4, 0]).tolist() == [[3 * i, i % 2] for i in range(5)]
+    for node, latitude in (("A", 40), ("x", 42), ("z", 48), ("B", 50)):
+        graph.nodes[node].update(latitude=latitude, longitude=10)
+    assert list(positions(Network(graph), [4, 0])[:, 1]) == [40, 42, close(45, 0.02), 48, 50]
+
+
+@pytest.mark.parametrize(
+    ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_the_same_input_gives_the_same_file(cli, write, tmp_path, ending, start):
+    path = write("grid.json", published("grid/3"))
+    for name in "ab":
+        cli("plot", path, 0, 8, "-o", tmp_path / f"{name}.{ending}")
+    first, second = ((tmp_path / f"{name}.{ending}").read_bytes() for name in "ab")
+    assert first.startswith(start)
+    assert first == second
