@@ -1,0 +1,1 @@
+"""Speed and memory, beside other tools and against netrel's own targets. Linux only."""

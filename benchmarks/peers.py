@@ -1,0 +1,61 @@
+"""netrel beside each peer, on the same networks, with the answers compared."""
+
+import math
+import statistics
+from collections.abc import Iterator
+
+from benchmarks import networks
+from benchmarks.figure import Figure, rounded
+from benchmarks.timing import Run, capped
+
+PEERS = {"Graphillion": "links", "RePyability": "both", "PyRBD3": "nodes"}
+# A peer quicker than this is measured mostly by its overhead.
+_WORTH_COMPARING = 0.1
+
+
+def _ours(name: str, failing: str) -> Run:
+    run = capped("netrel", name, *networks.FAILING[failing])
+    if run.failure:
+        raise RuntimeError(f"netrel failed on {name}: {run.failure}")
+    return run
+
+
+def _ratio(name: str, ours: Run, theirs: Run) -> float:
+    # Peers that give the availability lose the last digits of a small unavailability.
+    if not math.isclose(ours.value, theirs.value, rel_tol=1e-8, abs_tol=1e-13):
+        raise RuntimeError(f"On {name}, netrel has {ours.value} and the peer {theirs.value}.")
+    return theirs.seconds / ours.seconds
+
+
+def compare() -> Iterator[Figure]:
+    headers = (f"netrel, {failing} | {peer} | ×" for peer, failing in PEERS.items())
+    print(f"| Network | {' | '.join(headers)} |\n|---|{'--:|' * 3 * len(PEERS)}")
+    ratios: dict[str, list[float]] = {peer: [] for peer in PEERS}
+    unfinished = dict.fromkeys(PEERS, 0)
+    for name in networks.standard():
+        cells = [name]
+        for peer, failing in PEERS.items():
+            ours, theirs = (
+                _ours(name, failing),
+                capped(peer.lower(), name, *networks.FAILING[failing]),
+            )
+            cells.append(rounded(1000 * ours.seconds))
+            if theirs.failure:
+                unfinished[peer] += 1
+                cells += [theirs.failure, ""]
+                continue
+            ratio = _ratio(name, ours, theirs)
+            cells += [rounded(1000 * theirs.seconds), rounded(ratio)]
+            ratios[peer] += [ratio] * (theirs.seconds >= _WORTH_COMPARING)
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()
+    for peer, found in ratios.items():
+        least, mean = (0, 0) if peer == "PyRBD3" else (10, 30)
+        cases = f"the {len(found)} cases where it needs 0.1 s or more"
+        yield Figure(f"Speed over {peer}: least of {cases}", min(found), "×", least)
+        yield Figure("The same, geometric mean", statistics.geometric_mean(found), "×", mean)
+        yield Figure(f"Cases that {peer} did not finish", unfinished[peer], "")
+    for name in ("grid/10", "backbone/north_america"):
+        theirs = capped("graphillion_in_our_order", name, *networks.FAILING["links"])
+        what = f"Speed over Graphillion given netrel's reductions and order, {name}"
+        yield Figure(what, _ratio(name, _ours(name, "links"), theirs), "×", 3)

@@ -1,0 +1,209 @@
+"""netrel against its own targets. Nodes and links both fail, unless a figure says otherwise."""
+
+import itertools
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+import netrel
+from benchmarks.figure import Figure
+from benchmarks.networks import FAILING, network, zoo_folder
+from benchmarks.timing import best_time, capped
+
+BOTH, LINKS = FAILING["both"], FAILING["links"]
+
+
+def _seconds(function: Callable[..., Any], *arguments: Any, **named: Any) -> float:
+    """Warm: a first call, which may load or compile something, does not count."""
+    call = partial(function, *arguments, **named)
+    call()
+    return best_time(call)[0]
+
+
+def _peer_seconds(name: str) -> float:
+    run = capped("repyability", name, *BOTH)
+    if run.failure:
+        raise RuntimeError(f"RePyability failed on {name}: {run.failure}")
+    return run.seconds
+
+
+def startup() -> Iterator[Figure]:
+    def run(*arguments: str) -> float:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        return time.perf_counter() - start
+
+    bridge = str(netrel.example("bridge"))
+    ratios = [
+        run("-m", "netrel", "analyze", bridge) / run("-c", "import networkx") for _ in range(15)
+    ]
+    yield Figure(
+        "`analyze` on the bridge, over `import networkx`",
+        statistics.median(ratios),
+        "×",
+        at_most=2.5,
+    )
+
+
+def exact() -> Iterator[Figure]:
+    if zoo_folder():
+        run, kdl = capped("netrel", "zoo/Kdl", *BOTH), network("zoo/Kdl", *BOTH)
+        share = run.seconds / _peer_seconds("sndlib/germany50")
+        yield Figure("Kdl, over RePyability's time for germany50", share, "×", at_most=1)
+        yield Figure("Kdl, memory", run.megabytes, "MB", at_most=500)
+        ratio = _seconds(netrel.importance, *kdl) / _seconds(netrel.availability, *kdl)
+        yield Figure("Kdl, every importance over one availability", ratio, "×", at_most=5)
+        yield Figure("Kdl, cut sets up to order 3", _seconds(netrel.cut_sets, *kdl, 3), "s")
+    yield Figure(
+        "grid/10, memory", capped("netrel", "grid/10", *BOTH).megabytes, "MB", at_most=1000
+    )
+    short, long = (
+        _seconds(netrel.availability, *network(f"ladder/{n}", *BOTH)) for n in (1000, 10_000)
+    )
+    yield Figure("Ladder of 10,000 rungs over one of 1,000", long / short, "×", at_most=15)
+
+
+def bounds() -> Iterator[Figure]:
+    allowed = round(10 * _peer_seconds("grid/8"), 1)
+    for name in ("backbone/world", "backbone/europe", "gabriel/500/0", "grid/20"):
+        run = capped("netrel_bounds", name, 1e-4, 1e-3)
+        if run.failure:
+            raise RuntimeError(f"The bounds failed on {name}: {run.failure}")
+        yield Figure(f"{name}, bounds within 1e-4", run.seconds, "s", at_most=allowed)
+        yield Figure("The same, memory", run.megabytes, "MB", at_most=2000)
+
+
+def paths() -> Iterator[Figure]:
+    germany = network("sndlib/germany50", *LINKS)
+    first = _seconds(lambda: list(itertools.islice(netrel.paths(*germany), 100)))
+    yield Figure("germany50, the best 100 paths", first, "s")
+    yield Figure("germany50, S", _seconds(netrel.count_paths, *germany), "s")
+    yield Figure("grid/8, S", _seconds(netrel.count_paths, *network("grid/8", *LINKS)), "s")
+
+
+def formulas() -> Iterator[Figure]:
+    for name in ("sndlib/germany50", "grid/7"):
+        seconds = _seconds(netrel.formula, *network(name, *LINKS), identical=True)
+        yield Figure(f"{name}, polynomial in the links", seconds, "s", at_most=10)
+    graph, *ends = network("sndlib/nobel-eu", *BOTH)
+    # One call only: SymPy would answer a second from its cache.
+    seconds = best_time(partial(netrel.closed_form, graph, ends), most=1)[0]
+    yield Figure("sndlib/nobel-eu, a symbol for each element", seconds, "s", at_most=10)
+
+
+def pairs() -> Iterator[Figure]:
+    for name, tolerance in (("zoo/Cogentco", None), ("zoo/Kdl", 1e-4)) if zoo_folder() else ():
+        graph, chance = network(name, *BOTH)[0], random.Random(0)
+        together = _seconds(netrel.all_pairs, graph, tolerance=tolerance)
+        sample = [chance.sample(list(graph), 2) for _ in range(40)]
+        one = statistics.mean(
+            best_time(partial(netrel.availability, graph, *pair, tolerance=tolerance), most=2)[0]
+            for pair in sample
+        )
+        count = len(graph) * (len(graph) - 1) // 2
+        yield Figure(
+            f"{name}, {count:,} pairs, {'to 1e-4' if tolerance else 'exact'}", together, "s"
+        )
+        yield Figure(
+            "The same, speed over pair by pair (from 40 pairs)", one * count / together, "×", 30
+        )
+
+
+def risk_groups() -> Iterator[Figure]:
+    ratios = []
+    for seed in range(5):
+        (graph, *ends), chance = network("sndlib/germany50", *BOTH), random.Random(seed)
+        plain = _seconds(netrel.availability, graph, *ends)
+        graph.graph["risk_groups"] = {}
+        for node in chance.sample(list(graph), 30):
+            graph.graph["risk_groups"][f"duct {node}"] = {"unavailability": 0.002}
+            around = list(graph.edges(node))
+            for link in chance.sample(around, min(len(around), chance.choice([2, 3]))):
+                graph.edges[link].setdefault("risk_groups", []).append(f"duct {node}")
+        ratios.append(_seconds(netrel.availability, graph, *ends, exact=True) / plain)
+    yield Figure(
+        "germany50 with 30 risk groups over none, worst of 5 draws", max(ratios), "×", at_most=20
+    )
+
+
+def design() -> Iterator[Figure]:
+    shares = []
+    for seed in range(3):
+        graph, chance = network("sndlib/germany50", *LINKS)[0], random.Random(seed)
+        weak = chance.sample([node for node in graph if graph.degree(node) <= 3], 6)
+        near = [
+            (u, v)
+            for u in weak
+            for v, hops in nx.shortest_path_length(graph, u).items()
+            if hops == 2
+        ]
+        links = chance.sample(sorted({tuple(sorted(link)) for link in near}), 20)
+        for link in links:
+            graph.add_edge(*link, unavailability=0.01, optional=True, cost=chance.randint(10, 99))
+        directions = list(zip(weak[::2], weak[1::2], strict=True))
+
+        def downs(
+            unbuilt: list[Any], graph: nx.Graph = graph, directions: Any = directions
+        ) -> list[float]:
+            rest = graph.copy()
+            rest.remove_edges_from(unbuilt)
+            return [netrel.availability(rest, *pair).unavailability for pair in directions]
+
+        # Halfway, in nines, between building nothing and building everything.
+        wanted = {
+            pair: f"{1 - (worst * best) ** 0.5:.16f}"
+            for pair, worst, best in zip(directions, downs(links), downs([]), strict=True)
+        }
+        seconds, found = best_time(partial(netrel.design, graph, wanted), most=1)
+        if not found.optimal:
+            raise RuntimeError("The design was not proven cheapest.")
+        subsets = [[link for link in links if chance.random() < 0.5] for _ in range(20)]
+        one = statistics.mean(best_time(partial(downs, subset), most=1)[0] for subset in subsets)
+        shares.append((one * 2**20 / seconds, seconds))
+    yield Figure(
+        "germany50, 20 candidates, 3 requirements: slowest of 3 draws",
+        max(s for _, s in shares),
+        "s",
+    )
+    yield Figure(
+        "The same, least speed over trying every subset (from 20)", min(shares)[0], "×", 100
+    )
+
+
+def loading() -> Iterator[Figure]:
+    for ending in ("graphml", "gml", "json", "csv", "xlsx"):
+        costs = []
+        for links in (10_000, 100_000):
+            graph = nx.gnm_random_graph(links // 2, links, seed=0)
+            for number, (*_, values) in enumerate(graph.edges(data=True)):
+                values.update(mtbf=5000.0 + number, mttr=4.0)
+            graph.remove_nodes_from(list(nx.isolates(graph)))
+            with tempfile.TemporaryDirectory() as folder:
+                netrel.save(graph, path := Path(folder, f"network.{ending}"))
+                del graph
+                seconds = best_time(partial(netrel.load, path))[0]
+                tracemalloc.start()
+                netrel.load(path)
+                costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))
+                tracemalloc.stop()
+        (short, small), (long, large) = costs
+        what = f"Loading {ending}: 100,000 links ({long:.1f} s, {large:.0f} MB) over 10,000"
+        yield Figure(
+            f"{what}, the larger of time and memory",
+            max(long / short, large / small),
+            "×",
+            at_most=15,
+        )
+
+
+PARTS = (startup, exact, bounds, paths, formulas, pairs, risk_groups, design, loading)
