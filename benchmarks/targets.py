@@ -30,6 +30,12 @@ def _seconds(function: Callable[..., Any], *arguments: Any, **named: Any) -> flo
     return best_time(call)[0]
 
 
+def _ratio(first: Callable[[], Any], second: Callable[[], Any]) -> float:
+    """Timed by turns, so that a machine whose speed drifts treats both alike."""
+    rounds = [(best_time(first, 0.3)[0], best_time(second, 0.3)[0]) for _ in range(7)]
+    return statistics.median(one / other for one, other in rounds[1:])
+
+
 def _peer_seconds(name: str) -> float:
     run = capped("repyability", name, *BOTH)
     if run.failure:
@@ -61,16 +67,23 @@ def exact() -> Iterator[Figure]:
         share = run.seconds / _peer_seconds("sndlib/germany50")
         yield Figure("Kdl, over RePyability's time for germany50", share, "×", at_most=1)
         yield Figure("Kdl, memory", run.megabytes, "MB", at_most=500)
-        ratio = _seconds(netrel.importance, *kdl) / _seconds(netrel.availability, *kdl)
+        ratio = _ratio(partial(netrel.importance, *kdl), partial(netrel.availability, *kdl))
         yield Figure("Kdl, every importance over one availability", ratio, "×", at_most=5)
         yield Figure("Kdl, cut sets up to order 3", _seconds(netrel.cut_sets, *kdl, 3), "s")
     yield Figure(
         "grid/10, memory", capped("netrel", "grid/10", *BOTH).megabytes, "MB", at_most=1000
     )
-    short, long = (
-        _seconds(netrel.availability, *network(f"ladder/{n}", *BOTH)) for n in (1000, 10_000)
-    )
-    yield Figure("Ladder of 10,000 rungs over one of 1,000", long / short, "×", at_most=15)
+    for rungs in (100, 1000):
+        long, short = (
+            partial(netrel.availability, *network(f"ladder/{n}", *BOTH))
+            for n in (10 * rungs, rungs)
+        )
+        yield Figure(
+            f"Ladder of {10 * rungs:,} rungs over one of {rungs:,}",
+            _ratio(long, short),
+            "×",
+            at_most=15,
+        )
 
 
 def bounds() -> Iterator[Figure]:

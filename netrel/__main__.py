@@ -1,3 +1,16 @@
-from netrel.cli import main
+import gc
 
-main()
+from netrel import collector
+
+
+def main() -> None:
+    # Collecting among freshly imported modules, now and at exit, would be a fifth of a small run.
+    with collector.paused():
+        from netrel import cli
+
+        gc.freeze()
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -124,7 +124,7 @@ def test_nodes_by_id_or_unique_label():
     assert netrel.availability(graph, "Kyiv", "2").availability == 0.25
     with pytest.warns(netrel.NetrelWarning, match="id was taken"):
         assert netrel.availability(graph, "Kyiv", "1").availability == 0.5
-    with pytest.raises(netrel.InputError, match="ambiguous.*1, 2"):
+    with pytest.raises(netrel.InputError, match=r"ambiguous.*1, 2"):
         netrel.availability(graph, "Kyiv", "Twin")
     with pytest.raises(netrel.InputError, match="Did you mean 'Kyiv'"):
         netrel.availability(graph, "kiev", 2)

@@ -1,4 +1,4 @@
-"""The papers' worked examples, from the example files, and simulations written apart from netrel."""
+"""The papers' worked examples, from the example files, and independent simulations."""
 
 import math
 import random

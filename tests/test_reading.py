@@ -23,7 +23,8 @@ def rows(pattern, links=LINKS):
 
 
 def graphml(body, keys='<key id="a" for="all" attr.name="availability" attr.type="double"/>'):
-    return f'<graphml xmlns:y="http://www.yworks.com/xml/graphml">{keys}<graph edgedefault="directed">{body}</graph></graphml>'
+    graph = f'<graph edgedefault="directed">{body}</graph>'
+    return f'<graphml xmlns:y="http://www.yworks.com/xml/graphml">{keys}{graph}</graphml>'
 
 
 def workbook(**sheets):
@@ -159,7 +160,8 @@ def test_yed_arrowheads(cli, write, arrows, forwards, backwards):
         '<key id="a" attr.name="availability"/><key id="g" for="edge" yfiles.type="edgegraphics"/>'
     )
     line = f'<data key="g"><y:PolyLineEdge><y:Arrows {arrows}/></y:PolyLineEdge></data>'
-    body = f'<node id="A"/><node id="B"/><edge source="A" target="B"><data key="a">0.9</data>{line}</edge>'
+    edge = f'<edge source="A" target="B"><data key="a">0.9</data>{line}</edge>'
+    body = f'<node id="A"/><node id="B"/>{edge}'
     path = write("drawn.graphml", graphml(body, keys))
     for ends, expected in (("AB", forwards), ("BA", backwards)):
         run = cli("analyze", path, *ends, "--json")

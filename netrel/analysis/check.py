@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from netrel.analysis.availability import Options, compute
+from netrel.analysis.display import Record
 from netrel.analysis.importance import Importance, importances
 from netrel.analysis.result import Result, below_one
 from netrel.errors import InputError
@@ -54,7 +55,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Record):
     met: bool
     directions: tuple[Verdict, ...]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from scipy.optimize import brentq
 
 from netrel.analysis.blocking import blockings, route
+from netrel.analysis.display import Record
 from netrel.analysis.paths import PathFinder
 from netrel.analysis.service import Phase, Total, phase
 from netrel.errors import InputError
@@ -18,7 +19,7 @@ from netrel.model.network import Network, Topology, network_of
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Delivery(Record):
     """`probability` = `path_up` * `in_time` * `not_blocked`, the paper's P1, P2 and P3.
 
     Unless `exact`, only two moments of the service time are known: `probability` and `in_time`
@@ -110,10 +111,22 @@ def delivery(
         record = finder.record(walk)
         found.append(
             Delivery(
-                record.nodes, record.links, time, up * low * free, (up * low * free, up * high * free),
-                total.exact, up, low, free, len(phases), total.mean, math.sqrt(total.variance), own, total,
+                nodes=record.nodes,
+                links=record.links,
+                deadline=time,
+                probability=up * low * free,
+                probability_bounds=(up * low * free, up * high * free),
+                exact=total.exact,
+                path_up=up,
+                in_time=low,
+                not_blocked=free,
+                phases=len(phases),
+                mean_service_time=total.mean,
+                service_sd=math.sqrt(total.variance),
+                blocking=own,
+                _total=total,
             )
-        )  # fmt: skip
+        )
     return found
 
 

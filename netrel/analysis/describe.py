@@ -44,8 +44,8 @@ def describe(document: Document, network: Network) -> Description:
     for owner, rows in ((NODE, nodes), (LINK, links)):
         for name, count in Counter(name for row in rows for name in row).items():
             column = understand(name, owner)
-            meaning = (column.attribute.name, column.unit or None) if column else (None, None)
-            readings.append(Reading(owner, name, *meaning, count))
+            read_as, unit = (column.attribute.name, column.unit) if column else (None, "")
+            readings.append(Reading(owner, name, read_as, unit or None, count))
 
     keys, ends = network.keys, network.ends
     around = Problem(

@@ -9,6 +9,7 @@ import networkx as nx
 
 from netrel.analysis.availability import Options, from_solution
 from netrel.analysis.check import Requirement, Requirements, resolved, verdict
+from netrel.analysis.display import Record
 from netrel.analysis.result import Result, availability_text, below_one
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, Chance
@@ -58,7 +59,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(Record):
     """`chosen` has the elements of the `purchases`, and `graph` is the network with just those.
 
     `optimal` says that no cheaper set of these candidates will do. `stages` builds the design in
@@ -148,7 +149,7 @@ def _candidates(network: Network) -> list[_Candidate]:
 
 
 class _Search:
-    """The network is reduced and ordered once; a candidate that is not built is just always down."""
+    """The network is reduced and ordered once; a candidate that is not built is always down."""
 
     def __init__(
         self, network: Network, wanted: Sequence[Requirement], memory_limit: float | None

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 from netrel.analysis.availability import Options, compute, no_path_note
+from netrel.analysis.display import Record
 from netrel.analysis.result import Result, below_one
 from netrel.engine.circuit import NEVER
 from netrel.engine.solver import Solver
@@ -34,7 +35,7 @@ class EquipmentLoad:
 
 
 @dataclass(frozen=True)
-class Figures:
+class Figures(Record):
     failures_per_year: float
     mtbf: float
     mttr: float
@@ -43,7 +44,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(Record):
     """Each part is None if no value was required for it. `redundancy_for` names equipment."""
 
     met: bool
@@ -54,7 +55,7 @@ class Assessment:
 
 
 @dataclass(frozen=True)
-class Duty:
+class Duty(Record):
     """`continuous` takes every duty as 1 and is a lower bound; `structural` is the true value.
 
     `fails_most` is the equipment that fails most often in continuous use.

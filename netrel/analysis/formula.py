@@ -31,7 +31,7 @@ _TOO_LARGE = (
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a derivation: `symbol` = `expression`, by a "series", "parallel" or "pivot" rule."""
+    """In a derivation, `symbol` = `expression` by the `rule` "series", "parallel" or "pivot"."""
 
     symbol: sympy.Symbol
     expression: sympy.Expr
@@ -66,7 +66,7 @@ class ClosedForm:
         if sizes[None] > MAX_WRITTEN:
             raise LimitError(
                 f"Written out, the formula has more than {MAX_WRITTEN:,} symbols. "
-                "netrel.closed_form gives it as named sub-expressions, and identical=True as a polynomial."
+                "netrel.closed_form gives it in named steps, and identical=True as a polynomial."
             )
         for symbol, line in lines:
             values[symbol] = line.xreplace(values)

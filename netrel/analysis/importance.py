@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netrel.analysis.availability import Options, from_solution
+from netrel.analysis.display import Record, records_table
 from netrel.analysis.result import Result
 from netrel.engine.circuit import NEVER
 from netrel.engine.replay import Influence, influences
@@ -15,7 +16,7 @@ from netrel.model.network import Network, Topology, network_of
 
 
 @dataclass(frozen=True)
-class Importance:
+class Importance(Record):
     """With U the direction's unavailability, and U(up) and U(down) that given the element's state:
 
     `birnbaum` is U(down) - U(up), the chance that the element decides.
@@ -85,6 +86,11 @@ class Importances(Mapping[Hashable, Importance]):
             for name, entries in types.items()
         }
         return dict(sorted(sums.items(), key=lambda item: -item[1].criticality))
+
+    def _repr_html_(self) -> str:
+        shown = ("name", "kind", "birnbaum", "criticality", "downtime_saved_minutes_per_year")
+        rows = ({name: getattr(entry, name) for name in shown} for entry in self._found.values())
+        return records_table("Importance" + ", approximate" * (not self.exact), rows, len(self))
 
     def __repr__(self) -> str:
         top = [f"{e.name}: {e.criticality:.1%}" for e in list(self._found.values())[:8]]

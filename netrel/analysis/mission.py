@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from netrel import progress
 from netrel.analysis.availability import Options, from_solution
 from netrel.analysis.blocking import blockings
+from netrel.analysis.display import Record
 from netrel.analysis.paths import PathFinder
 from netrel.analysis.result import Result, below_one
 from netrel.engine.circuit import DOWN, Chance, in_series
@@ -23,7 +24,7 @@ _PRECISION = 1e-7  # between two estimates of the integral; the later one's erro
 
 
 @dataclass(frozen=True)
-class Mission:
+class Mission(Record):
     """`message_success` is the chance that some path is up, free, and lasts for `mission_hours`.
 
     `independent_paths_success` is the papers' W, an estimate that takes paths as independent.
@@ -42,7 +43,7 @@ class Mission:
     mission_failure: Result
     mission_exact: bool
     mean_time_to_outage: float | None
-    reliability_curve: tuple[tuple[float, float], ...] | None
+    reliability_curve: tuple[tuple[float, float], ...] | None = field(repr=False)
 
 
 def mission(

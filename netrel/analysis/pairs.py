@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from netrel.analysis.availability import Options, from_solution
+from netrel.analysis.display import records_table
 from netrel.analysis.result import Result
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
@@ -93,6 +94,14 @@ class Pairs(Mapping[tuple[Hashable, Hashable], Result]):
             )
             for row in np.argsort(-means, kind="stable")
         }
+
+    def _repr_html_(self) -> str:
+        shown = ("availability", "downtime_minutes_per_year", "exact")
+        rows = (
+            {"source": source, "target": target} | {name: getattr(result, name) for name in shown}
+            for (source, target), result in self.items()
+        )
+        return records_table("Directions, worst first", rows, len(self))
 
     def __repr__(self) -> str:
         worst = next(iter(self))

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
+from netrel.analysis.display import Record
 from netrel.analysis.result import below_one
 from netrel.engine import counting
 from netrel.engine.circuit import ALWAYS, Chance, in_parallel, in_series
@@ -24,7 +25,7 @@ _WEIGHT_BITS, _DEAD = 120, 1e9
 
 
 @dataclass(frozen=True)
-class Path:
+class Path(Record):
     """`elements` are those that can fail, risk groups included; `weakest` is the one most down."""
 
     nodes: tuple[Hashable, ...]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from netrel.analysis.display import Record
 from netrel.engine.circuit import Chance
 from netrel.io.quantities import HOURS_PER_YEAR, MINUTES_PER_YEAR
 
@@ -12,7 +13,7 @@ _BELOW_ONE = math.nextafter(1.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Record):
     """The steady-state availability of a direction, or of a set of nodes.
 
     Unless `exact`, the true unavailability lies within `unavailability_bounds`, for certain or

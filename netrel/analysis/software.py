@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from netrel.analysis.display import Record
 from netrel.errors import InputError, suggestion
 from netrel.io.failure_log import FailureLog, hours_in
 
@@ -17,13 +18,13 @@ _SLOWEST, _FASTEST = 1e-4, 1e4
 
 
 @dataclass(frozen=True)
-class SoftwareFit:
+class SoftwareFit(Record):
     """Every figure is an estimate. Times and `rate` (b) are in the log's `unit`.
 
     `model` is "static" for counts and "dynamic" for times. `total_faults` is N0, and `mtbf` is that
-    at the `end` of the log; `mtbf_hours` is None if the unit is unknown. `forecast` has the failures
-    expected in each coming period of length `horizon`, and `no_failure_probability` is for the first.
-    `rms_error` is of the counts (static) or of the cumulative count (dynamic).
+    at the `end` of the log; `mtbf_hours` is None if the unit is unknown. `forecast` has the
+    failures expected in each coming period of length `horizon`, and `no_failure_probability` is
+    for the first. `rms_error` is of the counts (static) or of the cumulative count (dynamic).
     """
 
     model: str

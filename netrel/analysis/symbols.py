@@ -117,8 +117,9 @@ class Symbols:
             return made
 
         if self._terms == "mtbf":
-            mtbf = symbol("MTBF", "MTBF in hours", up / frequency if frequency > 0 else None)
-            mttr = symbol("MTTR", "MTTR in hours", down / frequency if frequency > 0 else None)
+            hours = [each / frequency for each in chance[:2]] if frequency > 0 else [None, None]
+            mtbf = symbol("MTBF", "MTBF in hours", hours[0])
+            mttr = symbol("MTTR", "MTTR in hours", hours[1])
             self._made[owner] = mtbf / (mtbf + mttr)
         else:
             self._made[owner] = (

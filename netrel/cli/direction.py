@@ -77,7 +77,8 @@ def analyze(
         results += [trip.message_failure, trip.mission_failure]
     job.show(json, {"message_success": None} | record, lambda: lines)
     if plot:
-        from netrel.views.charts import between, draw_mission
+        from netrel.views.charts import draw_mission
+        from netrel.views.scene import between
 
         if not trip.reliability_curve:
             raise LimitError(
@@ -226,8 +227,7 @@ def importance(
     found = importance(network, *ends, **job.precision)
     record = {"source": ends[0], "target": ends[1]} | fields(found.result)
     record |= {"elements": list(found.values()), "by_type": found.by_type()}
-    downtime = text.downtime(found.result.downtime_minutes_per_year)
-    heading = f"{text.direction(network, *ends)}: availability {text.level(found.result)}, down {downtime}"
+    heading = f"{text.direction(network, *ends)}: {text.summary(found.result)}"
     job.show(
         json, record, lambda: [heading, *direction_text.importance(found, top or None, by_type)]
     )
@@ -317,7 +317,7 @@ def plot(
         str,
         option(
             "NAME",
-            "paths, importance (a map), bars (of importance) or curve (against element availability).",
+            "paths, importance (a map), bars (of importance) or curve (against elements' own).",
         ),
     ] = "paths",
     top: Annotated[
@@ -333,13 +333,14 @@ def plot(
     from netrel.analysis.importance import importances
     from netrel.analysis.weakest import availability_curve, weakest_paths
     from netrel.views import charts, maps
+    from netrel.views.scene import between
 
     if kind not in _PLOTS:
         raise InputError(f"There is no plot {kind!r}. {suggestion(kind, _PLOTS)}")
     job.will_write(pictures=[output])
     network, ends = job.network, job.terminals(source, target)
     job.mind_one_way(ends)
-    terminals, title = tuple(dict.fromkeys(ends)), charts.between(network, ends)
+    terminals, title = tuple(dict.fromkeys(ends)), between(network, ends)
     if kind == "curve":
         job.draw(
             charts.draw_availability_curve(title, availability_curve(network, *ends, job.options)),

@@ -89,9 +89,10 @@ class Job:
         if source is None and len(subscribers) == 2:
             return subscribers[0], subscribers[1]
         marked = f"The file marks {plural(len(subscribers), 'subscriber')}"
+        choices = listing((network.names[node] for node in subscribers or network.nodes), 10)
         raise InputError(
             f"{marked if source is None else 'TARGET is missing'}. Name SOURCE and TARGET after "
-            f"the file, from: {listing((network.names[n] for n in subscribers or network.nodes), 10)}."
+            f"the file, from: {choices}."
         )
 
     def direction(self, source: str | None, target: str | None) -> tuple[Hashable, Hashable]:

@@ -93,10 +93,20 @@ def delivery(
     if len(nodes) > 1 and source is None and len(job.network.flagged("subscriber")) != 2:
         source, target = nodes[0], nodes[-1]
     found = delivery(
-        job.network, *job.direction(source, target), deadline, probability=probability, path=nodes,
-        top=top, blocking=blocking, flows=traffic, service_time=service_time,
-        service_law=service_law, service_sd=service_sd, service_order=service_order, moments=moments,
-    )  # fmt: skip
+        job.network,
+        *job.direction(source, target),
+        deadline,
+        probability=probability,
+        path=nodes,
+        top=top,
+        blocking=blocking,
+        flows=traffic,
+        service_time=service_time,
+        service_law=service_law,
+        service_sd=service_sd,
+        service_order=service_order,
+        moments=moments,
+    )
     records = [
         fields(each)
         | {"blocking": [{"element": e, "blocking": p} for e, p in each.blocking.items()]}

@@ -80,7 +80,7 @@ def pairs(
     else:
         if len(found) > 20 and any(one_way for _, _, one_way in network.ends):
             job.console.note(
-                "One-way links may change some answers. If they are meant to be two-way, use --undirected."
+                "One-way links may change some answers. If they are two-way, use --undirected."
             )
     record: dict[str, Any] = {"exact": found.exact, "stopped_by": found.stopped_by}
     if json:

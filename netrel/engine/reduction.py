@@ -6,11 +6,13 @@ Series chains and parallel links become gates of a circuit. What cannot be reduc
 
 from collections import Counter
 
+from netrel import collector
 from netrel.engine.blocks import split
 from netrel.engine.circuit import ALWAYS, NEVER, Circuit
 from netrel.engine.problem import Link, Problem, distances
 
 
+@collector.paused()
 def reduce(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]]:
     """The parts and the cores that must all be up. A core's terminals never fail."""
     factors: list[int] = []

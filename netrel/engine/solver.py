@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from netrel import collector
 from netrel.engine import reachability
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance, Circuit, in_series
@@ -61,6 +62,7 @@ class Solver:
         self._pruned = pruned
 
     @functools.cached_property
+    @collector.paused()
     def plans(self) -> list[Plan]:
         return [
             make_plan(core, order_links(core, self.compiled, self._pruned)) for core in self.cores

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from netrel import collector
 from netrel.errors import InputError, listing, suggestion, warn
 from netrel.io.files import check_count, too_deep
 from netrel.io.values import Values, as_text, literal, typed, with_positions
@@ -94,6 +95,7 @@ def parse_json(text: str, what: str = "The file") -> Any:
         raise InputError(f"{what} is not valid JSON: {error}. Mend it there.") from None
 
 
+@collector.paused()
 def to_graph(document: Document, undirected: bool = False) -> nx.Graph:
     """The simplest kind of NetworkX graph that holds the document."""
     check_count(len(document.nodes) + len(document.links))

@@ -162,7 +162,7 @@ def _day_comes_first(cells: Sequence[str]) -> bool:
     if any(int(date[3]) > 12 for date in dates):
         return False
     raise InputError(
-        f"The date {dates[0][0]!r} could have its day or its month first. Write dates as 2026-12-31."
+        f"The date {dates[0][0]!r} could have its day or its month first. Write it as 2026-12-31."
     )
 
 

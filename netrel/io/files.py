@@ -114,7 +114,8 @@ def _encoding(data: bytes) -> str:
     encoding = "Windows-1251" if cyrillic > western else "Windows-1252"
     if b"\0" not in data:
         warn(
-            f"The file is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8."
+            f"The file is not UTF-8 and was read as {encoding}. "
+            "If names look wrong, save it as UTF-8."
         )
     return encoding
 

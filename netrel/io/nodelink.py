@@ -17,7 +17,7 @@ def read(text: str) -> Document:
     names = [name for name in ("links", "edges") if isinstance(data, dict) and name in data]
     if len(names) != 1 or "nodes" not in data:
         raise InputError(
-            "This JSON is not node-link data. It needs a list 'nodes', and one of 'links' and 'edges'."
+            "This JSON is not node-link data. It needs 'nodes', and either 'links' or 'edges'."
         )
     directed, graph = data.get("directed", False), data.get("graph") or {}
     if not isinstance(directed, bool):

@@ -58,7 +58,8 @@ def allowed_unavailability(level: Any) -> float:
         return _allowed("availability", level, "", Marks([]))
     except InputError as error:
         raise InputError(
-            f"The required level: {error} Examples: 0.9999, '99.99 %', '4 nines', '53 min' (a year)."
+            f"The required level: {error} "
+            "Examples: 0.9999, '99.99 %', '4 nines', '53 min' (a year)."
         ) from None
 
 

@@ -114,8 +114,8 @@ def _read_xlsx(data: bytes) -> list[Sheet]:
                 for cell, source in zip(row, written, strict=False):
                     if source.data_type == "f" and cell.value is None and cell.data_type == "n":
                         raise InputError(
-                            f"The formula in sheet {name!r}, cell {source.coordinate}, has no stored "
-                            "result. Open the workbook in a spreadsheet program and save it."
+                            f"The formula in sheet {name!r}, cell {source.coordinate}, has no "
+                            "stored result. Open the workbook in a spreadsheet program and save it."
                         )
                 if found := _trimmed(map(_shown, row)):
                     sheets.setdefault(name, Sheet(name, [])).rows.append((number, found))

@@ -101,7 +101,7 @@ def table(sheet: Sheet, layout: Layout) -> Table:
         if column not in units:
             headers[column], units[column] = str(names[index]), unit
             names[index] = column
-    rows = []
+    rows: list[Any] = []
     for number, cells in body:
         rows.append({name: c for name, c in zip(names, cells, strict=False) if c is not None})
         if len(cells) > len(names) or None in rows[-1]:

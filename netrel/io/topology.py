@@ -6,6 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 
+from netrel import collector
 from netrel.errors import InputError, suggestion
 from netrel.io import gml, graphml, linklist, nodelink
 from netrel.io.document import Document, definitions, from_graph, parse_json, to_graph
@@ -42,6 +43,7 @@ def load(
         return to_graph(document, undirected)
 
 
+@collector.paused()
 def read_document(
     path: FilePath,
     *,

@@ -143,7 +143,7 @@ def typed(
 ) -> list[Values]:
     """Each row's known attributes, checked one by one. `place` names a row for a message."""
     columns = _columns({header: None for row in rows for header in row}, owner)
-    # A float in range needs no work, and large graphs hold little else.
+    # A number in range needs no work, and large graphs hold little else.
     plain = {
         header: column.attribute
         for header, column in columns.items()
@@ -160,8 +160,12 @@ def typed(
                     values[header] = raw
                 continue
             attribute = plain.get(header)
-            if attribute and type(raw) is float and attribute.low <= raw <= attribute.high:
-                found = {attribute.name: raw}
+            if (
+                attribute
+                and type(raw) in (float, int)
+                and attribute.low <= raw <= min(attribute.high, 1e300)
+            ):
+                found = {attribute.name: float(raw)}
             elif type(raw) is str and (header, raw) in seen:
                 found = seen[header, raw]
             else:

@@ -5,6 +5,7 @@ import functools
 import math
 import re
 from fractions import Fraction
+from types import MappingProxyType
 from typing import NamedTuple
 
 from netrel.errors import InputError
@@ -19,7 +20,7 @@ class Attribute(NamedTuple):
     name: str
     synonyms: str = ""
     kind: str = NUMBER
-    units: Units = {}
+    units: Units = MappingProxyType({})
     low: float = 0.0
     high: float = 1e100
     owners: tuple[str, ...] = (NODE, LINK, GROUP, TYPE)

@@ -116,7 +116,8 @@ def _by_length(draft: Draft, defaults: Mapping[int, Values], rate: float) -> Non
     known = [length for length in lengths.values() if length]
     unmeasured = [link for link in defaults if lengths[link] is None]
     if unmeasured:
-        which = f"{len(unmeasured):,} links have no length ({listing(draft.names[e] for e in unmeasured)})"
+        names = listing(draft.names[link] for link in unmeasured)
+        which = f"{len(unmeasured):,} of the links have no length ({names})"
         if has(defaults[unmeasured[0]], LEVEL + LIFE):
             given = ", ".join(f"{k} {v:.12g}" for k, v in defaults[unmeasured[0]].items())
             warn(f"{which}. They got the link defaults: {given}.")

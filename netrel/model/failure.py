@@ -74,7 +74,8 @@ def _level(values: Values) -> tuple[float, float] | None:
         return None if up is None else (up, complement(up))
     if up is not None and not _agree(complement(up), down, values):
         raise InputError(
-            f"has availability {up} and unavailability {down}, which contradict each other. Keep one."
+            f"has availability {up} and unavailability {down}, which contradict each other. "
+            "Keep one."
         )
     return (up, complement(up)) if up and up < down else (complement(down), down)
 

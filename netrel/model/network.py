@@ -3,10 +3,11 @@
 import functools
 import math
 from collections.abc import Collection, Hashable, ItemsView, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
 
+from netrel import collector
 from netrel.engine.circuit import ALWAYS, DOWN, NEVER, Chance
 from netrel.engine.problem import Link, Problem
 from netrel.errors import InputError, suggestion, warn
@@ -83,6 +84,7 @@ class Elements:
 class Network(Elements):
     """The elements, each with its type's values and its chance of being up."""
 
+    @collector.paused()
     def __init__(self, graph: nx.Graph) -> None:
         super().__init__(graph)
         catalogue = Catalogue(definitions(graph.graph, "equipment"))
@@ -137,7 +139,8 @@ class Network(Elements):
         for group in self.risk_groups:
             if group not in self.absent and not self.units[group].has_data:
                 raise InputError(
-                    f"{self.title(group)} has no failure data. Give it availability, or mtbf and mttr."
+                    f"{self.title(group)} has no failure data. "
+                    "Give it availability, or mtbf and mttr."
                 )
 
     def rated_units(self, element: int, method: str) -> ItemsView[tuple[Unit, float], int]:
@@ -147,8 +150,8 @@ class Network(Elements):
             if unit.own and math.isnan(unit.own.rate):
                 part = f" (its {unit.equipment})" if unit.equipment else ""
                 raise InputError(
-                    f"{method} needs failure rates, and {self.kind(element)} {self.names[element]!r}"
-                    f"{part} has only an availability. Give it mtbf and mttr."
+                    f"{method} needs failure rates, and {self.kind(element)} "
+                    f"{self.names[element]!r}{part} has only an availability. Give it mtbf and mttr."
                 )
         return inventory.items()
 
@@ -167,6 +170,7 @@ class Network(Elements):
             raise InputError("There are no nodes to connect. Name at least one.")
         return found
 
+    @collector.paused()
     def problem(
         self,
         terminals: Sequence[int],
@@ -198,7 +202,7 @@ class Network(Elements):
         return Problem(nodes, links, tuple(terminals), mutual)
 
 
-Topology = nx.Graph | Network
+Topology: TypeAlias = nx.Graph | Network
 
 
 def network_of(graph: Topology, needs_data: bool = True) -> Network:

@@ -16,7 +16,7 @@ from netrel.io.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network, Topology, network_of
 from netrel.views import text
 from netrel.views.figures import COLOURS, GREY, INK, LITERAL, chart_axes, legend
-from netrel.views.scene import shortened
+from netrel.views.scene import between, shortened
 
 if TYPE_CHECKING:
     from netrel.analysis.delivery import Delivery
@@ -46,10 +46,6 @@ def plot_availability_curve(
     first, last = network.names.node(source), network.names.node(target)
     points = availability_curve(network, first, last, Options())
     return draw_availability_curve(between(network, (first, last)), points, ax)
-
-
-def between(network: Network, terminals: Sequence[int]) -> str:
-    return " to ".join(shortened(network.names[terminals[end]]) for end in (0, -1))
 
 
 def draw_importance_bars(
@@ -183,7 +179,8 @@ def draw_software(log: FailureLog, found: SoftwareFit, ax: Axes | None = None) -
 
 def draw_design(network: Network, found: Design, ax: Axes | None = None) -> Axes:
     estimates = "" if all(stage.exact for stage in found.stages) else " (estimates)"
-    title = f"Cost against downtime, building the best value first{estimates}\nDotted: what each direction is allowed"
+    title = f"Cost against downtime, building the best value first{estimates}\n"
+    title += "Dotted: what each direction is allowed"
     ax = chart_axes(ax, title, "Cost", "Downtime, min a year", 5.2)
     costs = [stage.cost for stage in found.stages]
     for index, each in enumerate(found.directions):

@@ -114,7 +114,8 @@ def paths(network: Network, found: Sequence[Path], most: int = 0) -> list[str]:
 def mission(found: Mission) -> list[str]:
     def chance(result: Result) -> str:
         bounds = f"(an estimate; failure {text.interval(result.unavailability_bounds)})"
-        return f"{availability_text(result.availability, result.unavailability, 8)} {'(exact)' if result.exact else bounds}"
+        value = availability_text(result.availability, result.unavailability, 8)
+        return f"{value} {'(exact)' if result.exact else bounds}"
 
     estimate = _as_independent(found.independent_paths_success, found.independent_paths_failure)
     mean = found.mean_time_to_outage

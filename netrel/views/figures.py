@@ -30,8 +30,13 @@ class _Figure(Figure):
         return _rendered(self, ".png", dpi=100)
 
 
+def _shown_in_notebooks(ax: Any) -> Axes:
+    ax._repr_png_ = ax.figure._repr_png_
+    return ax
+
+
 def chart_axes(ax: Axes | None, title: str, x: str, y: str, height: float = 4.6) -> Axes:
-    ax = ax or _Figure(figsize=(8, height), layout="constrained").add_subplot()
+    ax = ax or _shown_in_notebooks(_Figure(figsize=(8, height), layout="constrained").add_subplot())
     set_title(ax, title)
     ax.set_xlabel(clean(x), **LITERAL)
     ax.set_ylabel(y)
@@ -43,8 +48,8 @@ def chart_axes(ax: Axes | None, title: str, x: str, y: str, height: float = 4.6)
 
 def map_axes(ax: Axes | None, title: str) -> tuple[Axes, float, float]:
     """Axes whose units are points, with their width and height."""
-    ax = ax or _Figure(figsize=(12, 6.8)).add_axes((0.015, 0.02, 0.97, 0.89))
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
+    ax = ax or _shown_in_notebooks(_Figure(figsize=(12, 6.8)).add_axes((0.015, 0.02, 0.97, 0.89)))
+    width, height = (side * 72 / ax.figure.dpi for side in (ax.bbox.width, ax.bbox.height))
     ax.set(xlim=(0, width), ylim=(0, height))
     ax.set_axis_off()
     set_title(ax, title)

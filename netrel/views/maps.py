@@ -1,38 +1,29 @@
 """Pictures of the topology: its weakest paths, its important elements, its weakest directions."""
 
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from netrel.analysis.availability import Options
 from netrel.analysis.importance import Importances, importance
 from netrel.analysis.pairs import Pairs
+from netrel.analysis.result import Result
 from netrel.analysis.weakest import WeakestPaths, weakest_paths
 from netrel.errors import InputError
 from netrel.io.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network, Topology, network_of
 from netrel.views import text
+from netrel.views.base_map import LEGEND_HEIGHT, colour_scale, draw_base, finish
 from netrel.views.figures import COLOURS, GREY, INK, LITERAL, legend, map_axes
-from netrel.views.scene import Scene, shortened
+from netrel.views.scene import Scene, between, shortened
 
-_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-_SUBSCRIBER: dict[str, Any] = {
-    "marker": "s",
-    "color": INK,
-    "markeredgecolor": "white",
-    "markersize": 11,
-    "linestyle": "",
-}
 _WEAKEST: dict[str, Any] = {
     "marker": "X",
     "color": "#F0E442",
@@ -40,8 +31,6 @@ _WEAKEST: dict[str, Any] = {
     "markersize": 11,
     "linestyle": "",
 }
-_LEGEND_HEIGHT = 20
-_LABEL_ALL_UP_TO = 70
 
 
 def plot_weakest_paths(
@@ -82,11 +71,8 @@ def checked_top(top: int) -> int:
     return top
 
 
-def heading(network: Network, terminals: Sequence[int], result: Any) -> str:
-    first, last = (shortened(network.names[terminals[end]]) for end in (0, -1))
-    estimate = "" if result.exact else " (an estimate)"
-    downtime = text.downtime(result.downtime_minutes_per_year)
-    return f"{first} to {last}: availability {text.level(result)}{estimate}, down {downtime}"
+def heading(network: Network, terminals: Sequence[int], result: Result) -> str:
+    return f"{between(network, terminals)}: {text.summary(result)}"
 
 
 def caption(found: WeakestPaths) -> str:
@@ -102,111 +88,13 @@ def caption(found: WeakestPaths) -> str:
     return f"Too many paths to list ({total}): these are the best {shown} routes, weakest first"
 
 
-def _base(ax: Axes, scene: Scene, terminals: Sequence[int]) -> list[Line2D]:
-    """Draw every node and link in grey, and return what the legend needs to explain them."""
-    network = scene.network
-    styles = [":" if link in network.absent else "-" for link in scene.lines]
-    width = min(1.2, scene.radius / 2.5)
-    ax.add_collection(
-        LineCollection(
-            list(scene.lines.values()),
-            colors=GREY,
-            linewidths=width,
-            linestyles=styles or "-",
-            zorder=1,
-        )
-    )
-    for link, line in scene.lines.items():
-        if network.ends_of(link)[2]:
-            arrow = FancyArrowPatch(
-                tuple(line[7]),
-                tuple(line[9]),
-                arrowstyle="-|>",
-                mutation_scale=3 + 1.5 * scene.radius,
-                color="#555555",
-                linewidth=0,
-                shrinkA=0,
-                shrinkB=0,
-                zorder=4,
-            )
-            ax.add_artist(arrow)
-    fills = ["#777777" if node in network.failing else "white" for node in network.nodes]
-    ax.scatter(
-        *scene.points.T,
-        s=(2 * scene.radius) ** 2,
-        c=fills,
-        edgecolors="#555555",
-        linewidths=min(0.8, width),
-        zorder=5,
-    )
-    ax.plot(
-        *scene.points[list(terminals)].T,
-        zorder=7,
-        **_SUBSCRIBER | {"markersize": max(10, 2.2 * scene.radius)},
-    )
-    dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
-    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] * bool(terminals)
-    others = {fill for node, fill in enumerate(fills) if node not in terminals}
-    names = {"#777777": "Node that can fail", "white": "Node that never fails"}
-    keys += [
-        Line2D([], [], color=fill, label=label, **dot)
-        for fill, label in names.items()
-        if fill in others
-    ]
-    return keys + [Line2D([], [], color=GREY, linestyle=":", label="Out of service")] * (
-        ":" in styles
-    )
-
-
-def _finish(
-    ax: Axes, scene: Scene, strong: dict[int, str], others: Iterable[int], keys: list[Line2D]
-) -> Axes:
-    everyone = scene.network.nodes if len(scene.points) <= _LABEL_ALL_UP_TO else ()
-    for label in scene.labels(strong, dict.fromkeys([*others, *everyone])):
-        if label.far:
-            ax.plot(*np.array([label.anchor, label.centre]).T, color=INK, linewidth=0.5, zorder=6)
-        weight = "bold" if label.strong else "normal"
-        box = (
-            {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
-            if label.strong
-            else None
-        )
-        ax.text(
-            label.centre[0],
-            label.centre[1],
-            label.text,
-            size=label.size,
-            weight=weight,
-            color=INK,
-            ha="center",
-            va="center",
-            bbox=box,
-            path_effects=_HALO,
-            zorder=9,
-            **LITERAL,
-        )
-    ax.set_ylim(-_LEGEND_HEIGHT, scene.size[1])
-    legend(
-        ax,
-        handles=keys,
-        loc="lower left",
-        ncols=10,
-        borderpad=0,
-        borderaxespad=0.1,
-        columnspacing=1.2,
-        handletextpad=0.4,
-        handlelength=1.4,
-    )
-    return ax
-
-
 def draw_weakest_paths(network: Network, found: WeakestPaths, ax: Axes | None = None) -> Axes:
     terminals = tuple(dict.fromkeys((found.source, found.target)))
     ax, width, height = map_axes(
         ax, f"{heading(network, terminals, found.result)}\n{caption(found)}"
     )
-    scene = Scene(network, terminals, 0.7 * width, height - _LEGEND_HEIGHT)
-    keys = _base(ax, scene, terminals)
+    scene = Scene(network, terminals, 0.7 * width, height - LEGEND_HEIGHT)
+    keys = draw_base(ax, scene, terminals)
     number = network.names.element
     walks = [
         ([number(n) for n in path.nodes], [number(e) for e in path.links]) for path in found.paths
@@ -251,7 +139,7 @@ def draw_weakest_paths(network: Network, found: WeakestPaths, ax: Axes | None = 
     keys += [Line2D([], [], label="A path's weakest element", **_WEAKEST)] * bool(weakest)
     if found.paths:
         _bars(ax, network, found)
-    return _finish(
+    return finish(
         ax, scene, strong, (n for nodes, _ in walks for n in nodes if len(nodes) < 30), keys
     )
 
@@ -277,24 +165,15 @@ def _bars(ax: Axes, network: Network, found: WeakestPaths) -> None:
     bars.spines[["top", "right"]].set_visible(False)
 
 
-def colour_scale(ax: Axes, low: float, high: float, label: str) -> ScalarMappable:
-    """A logarithmic scale at the right, from light to dark."""
-    scale = ScalarMappable(LogNorm(low, max(high, low * 1.01), clip=True), "viridis_r")
-    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.91, 0.2, 0.015, 0.6)), label=label)
-    bar.ax.yaxis.set_major_formatter(lambda value, _: text.number(value))
-    bar.ax.yaxis.set_minor_formatter(lambda value, _: text.number(value) * bool(high < 8 * low))
-    return scale
-
-
 def draw_importance(
     network: Network, terminals: Sequence[int], found: Importances, ax: Axes | None = None
 ) -> Axes:
     what = "Share" if found.exact else "Approximate share"
     grouped = "; a risk group's is shown on its members" * bool(network.groups_of)
-    title = f"{heading(network, terminals, found.result)}\n{what} of the downtime saved if an element never failed{grouped}"
-    ax, width, height = map_axes(ax, title)
-    scene = Scene(network, terminals, 0.88 * width, height - _LEGEND_HEIGHT)
-    keys = _base(ax, scene, terminals)[:1]
+    shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
+    ax, width, height = map_axes(ax, f"{heading(network, terminals, found.result)}\n{shown_is}")
+    scene = Scene(network, terminals, 0.88 * width, height - LEGEND_HEIGHT)
+    keys = draw_base(ax, scene, terminals)[:1]
     own = {network.names.element(key): 100 * entry.criticality for key, entry in found.items()}
     shares = {
         e: max([own.get(e, 0), *(own.get(g, 0) for g in network.groups_of.get(e, ()))])
@@ -307,10 +186,8 @@ def draw_importance(
     scale = colour_scale(ax, low, high, "Criticality, %")
     shown = sorted((e for e in shares if shares[e] >= low), key=shares.__getitem__)
     for element in shown:
-        colour, weight = (
-            scale.to_rgba(np.array(shares[element])),
-            float(scale.norm(shares[element])),
-        )
+        colour = scale.to_rgba(np.array(shares[element]))
+        weight = math.log(shares[element] / low, high / low)
         if element in network.links:
             ax.plot(*scene.lines[element].T, color=colour, linewidth=1.5 + 3.5 * weight, zorder=3)
         else:
@@ -330,7 +207,7 @@ def draw_importance(
             f"{shortened(network.names[element], 34)} {text.share(shares[element] / 100)}"
         )
     keys.append(Line2D([], [], color=GREY, label=f"Below {text.share(low / 100)}, or never fails"))
-    return _finish(ax, scene, strong, (), keys)
+    return finish(ax, scene, strong, (), keys)
 
 
 def draw_weakest_directions(network: Network, found: Pairs, ax: Axes | None = None) -> Axes:
@@ -338,10 +215,11 @@ def draw_weakest_directions(network: Network, found: Pairs, ax: Axes | None = No
     estimates = "" if found.exact else " (estimates)"
     ax, width, height = map_axes(
         ax,
-        f"The {len(worst)} weakest of {text.plural(len(found), 'direction')}{estimates}\nNodes are coloured by the mean downtime of their directions",
+        f"The {len(worst)} weakest of {text.plural(len(found), 'direction')}{estimates}\n"
+        "Nodes are coloured by the mean downtime of their directions",
     )
-    scene = Scene(network, (), 0.88 * width, height - 2.5 * _LEGEND_HEIGHT)
-    _base(ax, scene, ())
+    scene = Scene(network, (), 0.88 * width, height - 2.5 * LEGEND_HEIGHT)
+    draw_base(ax, scene, ())
     number = network.names.element
     means = {
         number(n): each.mean_unavailability * MINUTES_PER_YEAR
@@ -350,8 +228,10 @@ def draw_weakest_directions(network: Network, found: Pairs, ax: Axes | None = No
     positive = [mean for mean in means.values() if mean] or [1.0]
     scale = colour_scale(ax, min(positive), max(positive), "Mean downtime, min a year")
     colours = scale.to_rgba(np.maximum(list(means.values()), min(positive)))
+    x, y = scene.points[list(means)].T
     ax.scatter(
-        *scene.points[list(means)].T,
+        x,
+        y,
         s=(2 * scene.radius + 2) ** 2,
         c=colours,
         edgecolors=INK,
@@ -382,7 +262,7 @@ def draw_weakest_directions(network: Network, found: Pairs, ax: Axes | None = No
             )
         )
     strong = {number(node): text.name(network, node) for pair in worst for node in pair}
-    _finish(ax, scene, strong, (), keys)
-    ax.set_ylim(-2.5 * _LEGEND_HEIGHT, scene.size[1])
+    finish(ax, scene, strong, (), keys)
+    ax.set_ylim(-2.5 * LEGEND_HEIGHT, scene.size[1])
     legend(ax, handles=keys, loc="lower left", ncols=3, borderpad=0)
     return ax

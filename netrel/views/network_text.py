@@ -81,8 +81,9 @@ def pairs(network: Network, found: Pairs, top: int | None) -> list[str]:
         )
         for node, each in found.by_node().items()
     ]
+    quality = "exact" if found.exact else "estimates"
     return [
-        f"{plural(len(found), 'direction')}, worst first ({'exact' if found.exact else 'estimates'})",
+        f"{plural(len(found), 'direction')}, worst first ({quality})",
         *table(["Direction", "Availability", ">Downtime, min/year"], directions),
         *left_out(len(found), top),
         "",
@@ -164,9 +165,8 @@ def design(network: Network, found: Design) -> list[str]:
         if found.optimal
         else "the best found within the limits, NOT proven cheapest"
     )
-    lines = [
-        f"Cost {number(found.cost, 10)}: {len(found.chosen)} of {plural(found.candidates, 'candidate')} ({proof})"
-    ]
+    among = plural(found.candidates, "candidate")
+    lines = [f"Cost {number(found.cost, 10)}: {len(found.chosen)} of {among} ({proof})"]
     if found.purchases:
         rows = [(each.name, each.kind, number(each.cost, 10)) for each in found.purchases]
         lines += table(["Build", "Kind", ">Cost"], rows)
@@ -176,7 +176,7 @@ def design(network: Network, found: Design) -> list[str]:
             availability_text(each.required_availability, each.allowed_unavailability),
             level(each.before),
             level(each.after),
-            f"{number(each.before.downtime_minutes_per_year)} > {number(each.after.downtime_minutes_per_year)}",
+            " to ".join(number(r.downtime_minutes_per_year) for r in (each.before, each.after)),
         )
         for each in found.directions
     ]

@@ -66,8 +66,9 @@ def duty(network: Network, found: Duty) -> list[str]:
         "",
         *table(["", bound, ">With duty (estimate)", structural], figures),
         "",
-        "The first two count every failure of any unit as an outage; the third counts real outages.",
-        f"Fails most often: {found.fails_most}{with_duty}. Takes most repair time: {found.most_repair_time}.",
+        "The first two count each failure of a unit as an outage; the third counts real outages.",
+        f"Fails most often: {found.fails_most}{with_duty}.",
+        f"Takes most repair time: {found.most_repair_time}.",
         *(_assessment(found.assessment) if found.assessment else []),
     ]
 
@@ -91,7 +92,7 @@ def delivery(network: Network, found: Sequence[Delivery]) -> list[str]:
             if each.exact
             else f" (lower bound; the upper is {probability(each.probability_bounds[1])})"
         )
-        service = f"{text.plural(each.phases, 'phase')}, mean {number(each.mean_service_time)} s, sd {number(each.service_sd)} s"
+        phases, mean = text.plural(each.phases, "phase"), number(each.mean_service_time)
         rows = [
             ("Deadline", f"{number(each.deadline, 8)} s"),
             ("Delivered in time", probability(each.probability) + bounds),
@@ -101,7 +102,7 @@ def delivery(network: Network, found: Sequence[Delivery]) -> list[str]:
                 probability(each.in_time) + " (lower bound)" * (not each.exact),
             ),
             ("Not blocked (P3)", probability(each.not_blocked)),
-            ("Service", service),
+            ("Service", f"{phases}, mean {mean} s, sd {number(each.service_sd)} s"),
             *(
                 (f"Blocking at {text.name(network, key)}", number(loss, 6))
                 for key, loss in each.blocking.items()
@@ -126,5 +127,6 @@ def software(found: SoftwareFit) -> list[str]:
         ("No failure", f"{probability(found.no_failure_probability)} for the next {horizon}"),
         ("RMS error", f"{number(found.rms_error)} failures"),
     ]
-    heading = f"{found.failures:,} failures in {number(found.end)} {unit}: estimates by the {found.model} model, {found.fit} fit"
+    heading = f"{found.failures:,} failures in {number(found.end)} {unit}: "
+    heading += f"estimates by the {found.model} model, {found.fit} fit"
     return [heading, *facts(rows)]

@@ -34,6 +34,10 @@ def shortened(text: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def between(network: Network, terminals: Sequence[int]) -> str:
+    return " to ".join(shortened(network.names[terminals[end]]) for end in (0, -1))
+
+
 class Scene:
     """The origin is at the bottom left."""
 

@@ -54,6 +54,12 @@ def downtime(minutes: float) -> str:
     return f"{number(minutes)} min a year{hours}"
 
 
+def summary(result: Result) -> str:
+    estimate = "" if result.exact else " (an estimate)"
+    down = downtime(result.downtime_minutes_per_year)
+    return f"availability {level(result)}{estimate}, down {down}"
+
+
 def interval(bounds: tuple[float, float]) -> str:
     """Rounded outwards, so that the printed interval still holds."""
     ways = zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)

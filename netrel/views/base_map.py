@@ -1,0 +1,133 @@
+"""What every picture of the topology has: grey nodes and links, labels, a legend, a scale."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+
+from netrel.views import text
+from netrel.views.figures import GREY, INK, LITERAL, legend
+from netrel.views.scene import Scene
+
+_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_SUBSCRIBER: dict[str, Any] = {
+    "marker": "s",
+    "color": INK,
+    "markeredgecolor": "white",
+    "markersize": 11,
+    "linestyle": "",
+}
+LEGEND_HEIGHT = 20
+_LABEL_ALL_UP_TO = 70
+
+
+def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int]) -> list[Line2D]:
+    """Draw every node and link in grey, and return what the legend needs to explain them."""
+    network = scene.network
+    styles = [":" if link in network.absent else "-" for link in scene.lines]
+    width = min(1.2, scene.radius / 2.5)
+    ax.add_collection(
+        LineCollection(
+            list(scene.lines.values()),
+            colors=GREY,
+            linewidths=width,
+            linestyles=styles or "-",
+            zorder=1,
+        )
+    )
+    for link, line in scene.lines.items():
+        if network.ends_of(link)[2]:
+            arrow = FancyArrowPatch(
+                tuple(line[7]),
+                tuple(line[9]),
+                arrowstyle="-|>",
+                mutation_scale=3 + 1.5 * scene.radius,
+                color="#555555",
+                linewidth=0,
+                shrinkA=0,
+                shrinkB=0,
+                zorder=4,
+            )
+            ax.add_artist(arrow)
+    fills = ["#777777" if node in network.failing else "white" for node in network.nodes]
+    ax.scatter(
+        scene.points[:, 0],
+        scene.points[:, 1],
+        s=(2 * scene.radius) ** 2,
+        c=fills,
+        edgecolors="#555555",
+        linewidths=min(0.8, width),
+        zorder=5,
+    )
+    (squares,) = ax.plot(*scene.points[list(terminals)].T, zorder=7, **_SUBSCRIBER)
+    squares.set_markersize(max(10, 2.2 * scene.radius))
+    dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
+    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] * bool(terminals)
+    others = {fill for node, fill in enumerate(fills) if node not in terminals}
+    names = {"#777777": "Node that can fail", "white": "Node that never fails"}
+    keys += [
+        Line2D([], [], color=fill, label=label, **dot)
+        for fill, label in names.items()
+        if fill in others
+    ]
+    return keys + [Line2D([], [], color=GREY, linestyle=":", label="Out of service")] * (
+        ":" in styles
+    )
+
+
+def finish(
+    ax: Axes, scene: Scene, strong: dict[int, str], others: Iterable[int], keys: list[Line2D]
+) -> Axes:
+    everyone = scene.network.nodes if len(scene.points) <= _LABEL_ALL_UP_TO else ()
+    for label in scene.labels(strong, dict.fromkeys([*others, *everyone])):
+        if label.far:
+            ax.plot(*np.array([label.anchor, label.centre]).T, color=INK, linewidth=0.5, zorder=6)
+        weight = "bold" if label.strong else "normal"
+        box = (
+            {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
+            if label.strong
+            else None
+        )
+        ax.text(
+            label.centre[0],
+            label.centre[1],
+            label.text,
+            size=label.size,
+            weight=weight,
+            color=INK,
+            ha="center",
+            va="center",
+            bbox=box,
+            path_effects=_HALO,
+            zorder=9,
+            **LITERAL,
+        )
+    ax.set_ylim(-LEGEND_HEIGHT, scene.size[1])
+    legend(
+        ax,
+        handles=keys,
+        loc="lower left",
+        ncols=10,
+        borderpad=0,
+        borderaxespad=0.1,
+        columnspacing=1.2,
+        handletextpad=0.4,
+        handlelength=1.4,
+    )
+    return ax
+
+
+def colour_scale(ax: Axes, low: float, high: float, label: str) -> ScalarMappable:
+    """A logarithmic scale at the right, from light to dark."""
+    scale = ScalarMappable(LogNorm(low, max(high, low * 1.01), clip=True), "viridis_r")
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.91, 0.2, 0.015, 0.6)), label=label)
+    bar.ax.yaxis.set_major_formatter(lambda value, _: text.number(value))
+    bar.ax.yaxis.set_minor_formatter(lambda value, _: text.number(value) * bool(high < 8 * low))
+    return scale
