@@ -24,8 +24,8 @@ MAX_STATES = 30_000
 MAX_WRITTEN, _READABLE = 1_000_000, 40
 _FACTORING_WORK = 4000
 _TOO_LARGE = (
-    "The formula is too large to derive. One symbol for all elements (--identical) or the "
-    "leading terms (--leading) are within reach."
+    "The formula is too large to derive. Its leading terms (--leading) are within reach, and "
+    "one symbol for all elements (--identical) serves up to a few hundred of them."
 )
 
 

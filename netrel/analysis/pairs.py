@@ -26,6 +26,8 @@ from netrel.model.network import Network, Topology, network_of
 # Up to this many pairs, reducing the network for each beats one sweep of it unreduced.
 _FEW_PAIRS = 15
 _PAIRS_PER_TASK = 8
+# Pairs times links that one machine is asked to solve pair by pair: about a quarter of an hour.
+MAX_SINGLY = 10_000_000
 _UP, _DOWN, _FREQUENCY, _DROPPED = range(4)
 
 
@@ -147,9 +149,9 @@ def pairs_of(
     table[_DOWN] = 1.0
     budget = options.budget()
     place = {node: index for index, node in enumerate(nodes)}
-    singly: list[tuple[int, int]] = []
+    left_over: list[Sequence[int]] = []
     if problem.one_way:
-        singly = list(itertools.permutations(nodes, 2))
+        left_over.append(nodes)
     else:
         for part, members in _components(problem, nodes):
             few = math.comb(len(members), 2) <= _FEW_PAIRS or len(part.links) <= SMALL // 2
@@ -157,11 +159,24 @@ def pairs_of(
                 None if few else _shared(part, network.chances, members, options, budget, executor)
             )
             if shared is None:
-                singly += itertools.combinations(members, 2)
+                left_over.append(members)
             else:
                 places = [place[node] for node in members]
                 table[np.ix_(range(4), places, places)] = shared
 
+    count = sum(math.comb(len(members), 2) for members in left_over) * (1 + problem.one_way)
+    if executor is None and count * len(problem.links) > MAX_SINGLY:
+        why, cure = (
+            ("has one-way links", "use --undirected")
+            if problem.one_way
+            else ("is too wide for one sweep", "raise --tolerance or --memory-limit")
+        )
+        raise LimitError(
+            f"This network {why}, and its {count:,} directions are too many to solve one by one. "
+            f"Name fewer nodes, {cure}, or spread the work with --scheduler."
+        )
+    choose = itertools.permutations if problem.one_way else itertools.combinations
+    singly = [(first, second) for members in left_over for first, second in choose(members, 2)]
     stopped_by = None
     for (source, target), found in zip(
         singly, _singly(problem, network.chances, singly, options, executor), strict=True

@@ -17,7 +17,7 @@ from netrel.model.network import Network, Topology, network_of
 
 # About a minute, and about a quarter of a second.
 _COUNT_EFFORT, _QUICK_EFFORT = 20_000_000, 100_000
-QUICK_COUNT = 10_000
+QUICK_COUNT, _LISTED = 10_000, 100
 NEGLIGIBLE, _MOST_RANKED = 1e-18, 200
 MAX_ELEMENTS = 50_000
 # Minus the logarithm of an availability, in fixed point; and what stands for that of zero.
@@ -164,7 +164,10 @@ class PathFinder:
             if (count := counting.by_sweep(problem, len(network.keys), effort)) is not None:
                 return count, True
         count, complete = counting.by_search(self.routes, enough, 5 * effort)
-        return (count, True) if complete else (int(min(max(count - 1, 0), enough)), False)
+        if not complete and count <= _LISTED:  # the search spent its effort on one long detour
+            count = sum(1 for _ in itertools.islice(self.unranked(), _LISTED + 1))
+            complete = count <= _LISTED
+        return (count, True) if complete else (int(min(count - 1, enough)), False)
 
     def as_independent(
         self, chances: Sequence[Chance], blocking: float = 0.0

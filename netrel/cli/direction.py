@@ -8,7 +8,7 @@ import typer
 
 from netrel.analysis.availability import DEFAULT_SAMPLES, Options, no_path_note, with_notes
 from netrel.analysis.overview import overview
-from netrel.analysis.paths import PathFinder
+from netrel.analysis.paths import QUICK_COUNT, PathFinder
 from netrel.cli import options as o
 from netrel.cli.job import Job, command
 from netrel.cli.options import Data, Precision, flag, option
@@ -134,7 +134,9 @@ def paths(
     network, ends = job.network, job.terminals(source, target)
     job.mind_one_way(ends)
     finder = PathFinder(network, *ends)
-    count, complete = finder.count(max(_MOST_LISTED * (not top), 10_000), effort=2_000_000)
+    count, complete = (
+        finder.count(QUICK_COUNT, 400_000) if top else finder.count(_MOST_LISTED, 4_000_000)
+    )
     if not top and (not complete or count > _MOST_LISTED):
         raise LimitError(
             f"There are more than {min(count, _MOST_LISTED):,} paths, too many to list. Give --top."

@@ -25,6 +25,8 @@ def by_sweep(problem: Problem, leaves: int, most_states: int) -> int | None:
     solver = Solver(problem, leaves, small=_SMALL, pruned=True)
     if NEVER in solver.factors:
         return 0
+    if any(2**plan.width > most_states for plan in solver.plans):
+        return None
     counts = [1] * leaves
     for kind, inputs in solver.circuit.gates:
         counts.append((math.prod if kind == SERIES else sum)(counts[part] for part in inputs))

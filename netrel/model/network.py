@@ -151,7 +151,8 @@ class Network(Elements):
                 part = f" (its {unit.equipment})" if unit.equipment else ""
                 raise InputError(
                     f"{method} needs failure rates, and {self.kind(element)} "
-                    f"{self.names[element]!r}{part} has only an availability. Give it mtbf and mttr."
+                    f"{self.names[element]!r}{part} has only an availability. "
+                    "Give it mtbf and mttr."
                 )
         return inventory.items()
 
