@@ -70,6 +70,7 @@ def test_western_code_page(cli, write):
         "Links, 2026\n\n FROM ; To ;Availability, %;\n;;;\n" + rows("{0};{1};{3};\n\n"),
         "sep=;\nSource;Target;Availability\n" + rows("{0};{1};{3} %\n"),
         "Source,Target,Type,Id,availability,Note\n" + rows('{},{},Undirected,1,"{}",\n'),
+        "from,to,availability\n" + rows("{},{},{}\n").replace("x", "é", 1).replace("x", "e\u0301"),
         gzip.compress((INPUTS / "clean.graphml").read_bytes()),
         workbook(
             Sheet1=[
@@ -80,7 +81,7 @@ def test_western_code_page(cli, write):
             ]
         ),
     ],
-    ids=["titled", "per cent", "gephi", "gzip", "xlsx"],
+    ids=["titled", "per cent", "gephi", "accents", "gzip", "xlsx"],
 )
 def test_forms_of_the_same_network(write, content):
     graph = netrel.load(write("network.dat", content))
@@ -175,6 +176,7 @@ def test_yed_arrowheads(cli, write, arrows, forwards, backwards):
     [
         ("from,to,availability,availabilty\nA,B,0.9,0.5", "'availabilty'.*'availability'"),
         ("from,to,availability\nA,Hub,0.9\nhub,B,0.9", "'Hub' and 'hub'"),
+        ("from,to,availability\nA,Hub,0.9\nHub.,B,0.9", "'Hub' and 'Hub.'"),
         ("from,to,availability\nA,x,0.9\nx,A,0.9\nx,B,0.9\nB,x,0.9", "each direction"),
     ],
 )

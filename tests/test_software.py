@@ -67,8 +67,9 @@ def dates(pattern):
         (dates("%Y-%m-%d"), ["--start", "2020-01-01"]),
         (dates("%d.%m.%Y"), ["--start", "2020-01-01"]),
         (dates("%m/%d/%Y"), ["--start", "2020-01-01"]),
+        (dates("%d %b %Y;").replace("Date", "Date;"), ["--start", "2020-01-01"]),
     ],
-    ids=["times", "hours", "iso", "dotted", "american"],
+    ids=["times", "hours", "iso", "dotted", "american", "named"],
 )
 def test_every_form_of_log_gives_the_same_mtbf(cli, write, text, options):
     found = cli("software", write("log.csv", text), *options, "--json").json

@@ -53,7 +53,7 @@ def contents(graph):
     links = sorted(
         str((sorted((u, v)), sorted(values.items()))) for u, v, values in graph.edges(data=True)
     )
-    return dict(graph.nodes(data=True)), links, graph.graph
+    return list(graph.nodes(data=True)), links, graph.graph
 
 
 @pytest.mark.parametrize("ending", ENDINGS)

@@ -147,13 +147,14 @@ def _check_ids(document: Document) -> None:
             raise InputError(f"{document.node_place(index)} is declared twice. Rename or drop one.")
         ids[node.id] = None
         folded = " ".join(unicodedata.normalize("NFKC", str(node.id)).casefold().split())
+        folded = folded.rstrip(".,;")
         if alike.setdefault(folded, node.id) != node.id:
             confusable.append(f"{alike[folded]!r} and {node.id!r}")
     if not ids:
         raise InputError("The file has no nodes. Check that it is the topology.")
     if confusable:
         warn(
-            f"Node names differ only in case or spacing: {listing(confusable)}. "
+            f"Node names differ only in case, spacing or a final stop: {listing(confusable)}. "
             "They are separate nodes; spell them alike if they are one."
         )
     for index, link in enumerate(document.links):

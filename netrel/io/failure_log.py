@@ -4,6 +4,7 @@ import datetime
 import itertools
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,12 +130,19 @@ def _numbers(table: Table, name: str, column: Column) -> list[float]:
     return numbers
 
 
+def _in_digits(text: str) -> str:
+    for pattern in ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d-%b-%Y", "%d-%b-%y"):
+        with suppress(ValueError):
+            return str(datetime.datetime.strptime(text.replace(",", ""), pattern).date())
+    return text
+
+
 def _looks_like_date(cell: Any) -> bool:
     return isinstance(cell, datetime.date) or bool(_DATE.fullmatch(str(cell)))
 
 
 def _days(table: Table, name: str, start: str | None, periods: bool) -> list[float]:
-    cells = [table.name(index, name) for index in range(len(table.rows))]
+    cells = [_in_digits(table.name(index, name)) for index in range(len(table.rows))]
     day_first = _day_comes_first(cells)
     moments = [_moment(c, day_first, p) for c, p in zip(cells, table.places, strict=True)]
     if name == "date" and "time" in table.units:

@@ -123,7 +123,7 @@ def add_nodes(document: Document, found: Table, declared: bool) -> None:
     }
     index_of |= {as_text(node.id): index for index, node in enumerate(document.nodes)}
     by_label = index_of.keys() - names
-    listed: set[int] = set()
+    listed: dict[int, Node] = {}
     unlinked = []
     for name, values, place in zip(names, rows, found.places, strict=True):
         if name not in index_of and not declared and values.get("label") in by_label:
@@ -141,11 +141,16 @@ def add_nodes(document: Document, found: Table, declared: bool) -> None:
         index = index_of[name]
         if index in listed:
             raise InputError(f"Node {name!r} is listed twice ({place}). Keep one row.")
-        listed.add(index)
-        document.nodes[index] = Node(document.nodes[index].id, own[index] | values, place)
-    missing = [repr(node.id) for index, node in enumerate(document.nodes) if index not in listed]
-    if missing and not declared:
-        warn(f"The node table lacks {listing(missing)}. Check the spelling, or add rows.")
+        node = Node(document.nodes[index].id, own[index] | values, place)
+        listed[index] = document.nodes[index] = node
+    if declared:
+        return
+    missing = [node for index, node in enumerate(document.nodes) if index not in listed]
+    # The table's order stands: it says which of two subscribers is the source.
+    document.nodes = [*listed.values(), *missing]
+    if missing:
+        lacking = listing(repr(node.id) for node in missing)
+        warn(f"The node table lacks {lacking}. Check the spelling, or add rows.")
     if unlinked and VERSION_KEY not in document.graph:
         warn(f"No link ends at {listing(unlinked)} of the node table. Check the spelling.")
 

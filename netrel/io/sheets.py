@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from netrel.errors import InputError, NetrelError
 from netrel.io.files import MAX_ELEMENTS, check_count, check_size, decode
@@ -47,7 +48,8 @@ def read_sheets(data: bytes, is_header: Callable[[Any], bool]) -> list[Sheet]:
 
 
 def _trimmed(cells: Iterable[Any]) -> list[Any]:
-    row = [(cell.strip() or None) if isinstance(cell, str) else cell for cell in cells]
+    # An accent may be stored with its letter or after it, and the name is still the same.
+    row = [normalize("NFC", c.strip()) or None if isinstance(c, str) else c for c in cells]
     while row and row[-1] is None:
         row.pop()
     return row
@@ -57,11 +59,12 @@ def _read_text(text: str, is_header: Callable[[Any], bool]) -> list[Sheet]:
     check_count(text.count("\n"), "lines")
     top = [line for line in text[:100_000].split("\n") if line.strip(" ,;\t")][:MAX_TITLE_ROWS]
 
-    def known_columns(delimiter: str) -> int:
+    def fit(delimiter: str) -> tuple[int, bool]:
         rows = ([cell.strip(' "') for cell in line.split(delimiter)] for line in top)
-        return max((sum(map(is_header, row)) for row in rows), default=0)
+        known = max((sum(map(is_header, row)) for row in rows), default=0)
+        return known, all(line.endswith(delimiter) for line in top)  # all that one column shows
 
-    delimiter = max("\t;,|", key=known_columns)
+    delimiter = max("\t;,|", key=fit)
     check_count(text.count(delimiter), "cells", _MAX_CELLS)
     # Spaces after a closing quote are harmless, but strict reading would refuse them.
     if '" ' in text:
