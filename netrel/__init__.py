@@ -31,6 +31,7 @@ _EXPORTS = {
     "analysis.software": "software",
     "views.maps": "plot_weakest_paths plot_importance",
     "views.charts": "plot_importance_bars plot_availability_curve",
+    "views.result_plots": "plot_result",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = list(_MODULE_OF)

@@ -87,3 +87,22 @@ def test_the_same_input_gives_the_same_file(cli, write, tmp_path, ending, start)
     first, second = ((tmp_path / f"{name}.{ending}").read_bytes() for name in "ab")
     assert first.startswith(start)
     assert first == second
+
+
+def test_charts_of_results(direction):
+    trip = netrel.mission(direction, "A", "B", 2)
+    assert (
+        tuple(map(tuple, netrel.plot_result(direction, trip).lines[0].get_xydata()))
+        == trip.reliability_curve
+    )
+    timely = netrel.delivery(direction, "A", "B", 5, service_time=1)
+    assert netrel.plot_result(direction, timely).lines[1].get_xydata().tolist() == [
+        [5, timely[0].probability]
+    ]
+    heat = netrel.plot_result(direction, netrel.all_pairs(direction)).images[0].get_array()
+    assert heat[0, 1] == close((1 - 0.9973955695962702) * 525600)
+    direction.nodes["satellite"].update(optional=True, cost=7)
+    cheapest = netrel.design(direction, {("A", "B"): 0.99})
+    assert list(netrel.plot_result(direction, cheapest).lines[0].get_xdata()) == [0, 7]
+    with pytest.raises(netrel.InputError, match="no chart"):
+        netrel.plot_result(direction, trip.message_failure)

@@ -34,6 +34,8 @@ class Mission(Record):
     results hold the complements, with their bounds where not `mission_exact`.
     """
 
+    source: Hashable
+    target: Hashable
     mission_hours: float
     message_success: float
     message_failure: Result
@@ -108,6 +110,8 @@ def mission(
         with suppress(LimitError):
             mean, curve = _lifetime(solver, unrepaired, sum(rates), duration, options)
     return Mission(
+        network.keys[terminals[0]],
+        network.keys[terminals[-1]],
         duration,
         message.availability,
         message,

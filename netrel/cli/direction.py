@@ -77,14 +77,7 @@ def analyze(
         results += [trip.message_failure, trip.mission_failure]
     job.show(json, {"message_success": None} | record, lambda: lines)
     if plot:
-        from netrel.views.charts import draw_mission
-        from netrel.views.scene import between
-
-        if not trip.reliability_curve:
-            raise LimitError(
-                "The mission's curve needs exact results, which are out of reach. Leave out --plot."
-            )
-        job.draw(draw_mission(between(network, ends), trip), plot)
+        job.chart(network, trip, plot)
     job.finish(*results)
 
 

@@ -165,6 +165,11 @@ class Job:
         save_figure(ax, path)
         self.wrote(path)
 
+    def chart(self, data: Any, result: Any, path: Path) -> None:
+        from netrel.views.result_plots import plot_result
+
+        self.draw(plot_result(data, result), path)
+
     def finish(self, *results: Any) -> None:
         """Pass on the results' notes, and end with status 3 if one stopped at a limit."""
         for result in results:

@@ -116,9 +116,7 @@ def delivery(
         json, records[0] | {"paths": records}, lambda: papers_text.delivery(job.network, found)
     )
     if plot:
-        from netrel.views.charts import draw_delivery
-
-        job.draw(draw_delivery(job.network, found), plot)
+        job.chart(job.network, found, plot)
 
 
 @command(file_help="A table with a column failures, interval, time or date.")
@@ -154,7 +152,5 @@ def software(
     found = software(log, fit, end=end, horizon=horizon, periods=periods)
     job.show(json, fields(found), lambda: papers_text.software(found), counted=False)
     if plot:
-        from netrel.views.charts import draw_software
-
-        job.draw(draw_software(log, found), plot)
+        job.chart(log, found, plot)
     job.finish(found)

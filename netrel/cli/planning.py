@@ -94,12 +94,12 @@ def pairs(
                 write_sheets({"pairs": network_text.pairs_grid(network, found)}, suffix(output)),
             )
         job.wrote(output)
-    if plot or heat_map:
-        from netrel.views import charts, maps
+    if heat_map:
+        job.chart(network, found, heat_map)
+    if plot:
+        from netrel.views.maps import draw_weakest_directions
 
-        for path, draw in ((plot, maps.draw_weakest_directions), (heat_map, charts.draw_heat_map)):
-            if path:
-                job.draw(draw(network, found), path)
+        job.draw(draw_weakest_directions(network, found), plot)
     if found.stopped_by:
         job.console.note(
             f"Some directions stopped at {found.stopped_by}, so their bounds are wide."
@@ -216,9 +216,7 @@ def design(
         save(found.graph, output)
         job.wrote(output)
     if plot:
-        from netrel.views.charts import draw_design
-
-        job.draw(draw_design(job.bare_network, found), plot)
+        job.chart(job.bare_network, found, plot)
     if not found.optimal:
         job.console.note(
             "A limit ended the search. A higher --time-limit may find a cheaper design."

@@ -12,6 +12,7 @@ from matplotlib.colors import LogNorm
 from netrel.analysis.availability import Options
 from netrel.analysis.importance import Importances, importance
 from netrel.analysis.weakest import CurvePoint, availability_curve
+from netrel.errors import LimitError
 from netrel.io.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network, Topology, network_of
 from netrel.views import text
@@ -98,6 +99,10 @@ def draw_availability_curve(
 
 
 def draw_mission(direction: str, found: Mission, ax: Axes | None = None) -> Axes:
+    if not found.reliability_curve:
+        raise LimitError(
+            "The mission's curve needs exact results, which are out of reach. Leave out the plot."
+        )
     ax = chart_axes(
         ax,
         f"{direction}: starting with all up, repairing nothing",
