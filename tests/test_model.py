@@ -44,6 +44,7 @@ def test_ways_to_say_the_same(values):
         ({"availability": math.nan}, "not a number"),
         ({"availability": True}, "not a number"),
         ({"mtbf": 0, "mttr": 1}, "above 0"),
+        ({"mtbf": "1e999", "mttr": 1}, "out of range"),
         ({"mtbf": 100}, "no mttr"),
         ({"mttr": 100}, "no mtbf"),
         ({"mtbf": "1,500", "mttr": 1}, "could mean"),

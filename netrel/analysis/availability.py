@@ -94,7 +94,7 @@ def availability(
 
     >>> import netrel
     >>> print(availability(netrel.load(netrel.example("bridge")), "A", "B"))
-    availability 0.97848 (exact), down 1.131e+04 minutes a year
+    availability 0.97848 (exact), down 11,311 minutes a year
     """
     network = network_of(graph)
     options = Options(method, tolerance, exact, time_limit, memory_limit, samples, seed)

@@ -39,7 +39,7 @@ class Description:
 
 def describe(document: Document, network: Network) -> Description:
     links = [link.values for link in document.links]
-    nodes = with_positions([node.values for node in document.nodes], links)
+    nodes = with_positions(document.written_nodes or [n.values for n in document.nodes], links)
     readings = []
     for owner, rows in ((NODE, nodes), (LINK, links)):
         for name, count in Counter(name for row in rows for name in row).items():

@@ -43,7 +43,10 @@ class Result(Record):
             low, high = self.unavailability_bounds
             sure = f"with {self.confidence:.0%} confidence" if self.confidence else "proven"
             return f"{text} (an estimate; unavailability {low:.6g} to {high:.6g}, {sure})"
-        return f"{text} (exact), down {self.downtime_minutes_per_year:.4g} minutes a year"
+        minutes = self.downtime_minutes_per_year
+        return (
+            f"{text} (exact), down {minutes:{',.0f' if minutes >= 1000 else '.4g'}} minutes a year"
+        )
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(str(self))

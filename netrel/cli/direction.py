@@ -75,7 +75,8 @@ def analyze(
         record |= fields(trip)
         lines += direction_text.mission(trip)
         results += [trip.message_failure, trip.mission_failure]
-    job.show(json, {"message_success": None} | record, lambda: lines)
+    record.setdefault("message_success", None)
+    job.show(json, record, lambda: lines)
     if plot:
         job.chart(network, trip, plot)
     job.finish(*results)

@@ -43,6 +43,8 @@ class Document:
     links: list[Link] = field(default_factory=list)
     graph: Values = field(default_factory=dict)
     semicolons: bool = False  # the file's cells are separated as where commas are decimal marks
+    # Joining a node table renames the nodes' attributes; these are the rows from before that.
+    written_nodes: list[Values] = field(default_factory=list)
 
     def node_place(self, index: int) -> str:
         node = self.nodes[index]

@@ -115,6 +115,8 @@ def add_nodes(document: Document, found: Table, declared: bool) -> None:
         found.rows, NODE, lambda i: f"Node {names[i]!r} ({found.places[i]})", True, found.semicolons
     )
     own, _ = document.typed_values()
+    written = document.written_nodes or [node.values for node in document.nodes]
+    document.written_nodes = written + found.rows
     labels = Counter(values.get("label") for values in own)
     index_of = {
         values["label"]: i

@@ -30,6 +30,7 @@ Quantity = float | str | None
 
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "1.0", "x", "+", "✓", "так", "да"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "0.0", "ні", "нет"], False)
+_HUGE = 1e300  # an MTBF may be infinite, but not too large for a float
 _BLANKS = ("", "-", "–", "—")
 
 
@@ -117,9 +118,8 @@ class Marks:
             number = float(raw)
         else:
             number = Fraction(str(raw)) * column.scale
-        if not attribute.low <= number <= attribute.high or (
-            attribute.kind == WHOLE and number % 1
-        ):
+        in_range = attribute.low <= number <= attribute.high and not _HUGE < number < math.inf
+        if not in_range or (attribute.kind == WHOLE and number % 1):
             raise InputError(f"{str(raw).strip()} is out of range. {_range(column, number)}")
         return number
 
@@ -163,7 +163,7 @@ def typed(
             if (
                 attribute
                 and type(raw) in (float, int)
-                and attribute.low <= raw <= min(attribute.high, 1e300)
+                and attribute.low <= raw <= min(attribute.high, _HUGE)
             ):
                 found = {attribute.name: float(raw)}
             elif type(raw) is str and (header, raw) in seen:
