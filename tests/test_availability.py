@@ -1,5 +1,7 @@
 import copy
+import random
 from fractions import Fraction
+from unittest import mock
 
 import brute
 import networkx as nx
@@ -125,10 +127,30 @@ def test_methods_agree_on_a_backbone():
 
 def test_one_way_links_on_a_backbone():
     """A link each way, failing alike, is as good as one two-way link (Ball, 1980)."""
-    graph = published("sndlib/nobel-eu")
-    assert netrel.availability(graph.to_directed(), 1, 11).unavailability == close(
-        2.379343674083e-03
-    )
+    result = netrel.availability(published("sndlib/germany50").to_directed(), 40, 36)
+    assert result.exact
+    assert result.unavailability == close(2.252729701988e-03)
+    low, high = netrel.availability(published("grid/10").to_directed(), 0, 99).unavailability_bounds
+    assert low <= 2.245667903085e-03 <= high <= low * 1.0001
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_sweeps_agree_beyond_the_reach_of_brute_force(seed):
+    chance = random.Random(seed)
+    graph = nx.DiGraph(nx.random_regular_graph(4, 14, seed).edges)
+    graph.graph["risk_groups"] = {name: {"mtbf": 50, "mttr": 2} for name in "abc"}
+    for values in brute.attributes(graph).values():
+        values.update(mtbf=chance.uniform(5, 50), mttr=1)
+    links = [values for *_, values in graph.edges(data=True)]
+    for values in links:
+        values["two_way"] = chance.random() < (0.7 if seed % 3 else 1)
+    for values, name in zip(chance.sample(links, 7), "aabbccc", strict=True):
+        values["risk_groups"] = name
+    compiled = netrel.availability(graph, 0, 1)
+    with mock.patch("netrel.engine.solver.SMALL", 999):
+        plain = netrel.availability(graph, 0, 1)
+    assert compiled.unavailability == close(plain.unavailability)
+    assert compiled.failures_per_year == close(plain.failures_per_year, 1e-9)
 
 
 @pytest.mark.parametrize("method", ["inclusion-exclusion", "factoring"])

@@ -22,7 +22,7 @@ def blocks(page):
     return re.findall(r"^```(console|pycon)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_examples_print_what_the_page_says(page, cli, tmp_path, monkeypatch):
     """`$ cat FILE` makes the file that it shows, and `...` stands for lines left out."""
     shutil.copytree(ROOT / "topologies", tmp_path / "topologies")

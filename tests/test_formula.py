@@ -1,3 +1,4 @@
+import functools
 from fractions import Fraction
 from unittest import mock
 
@@ -149,6 +150,23 @@ def test_a_large_formula_comes_in_named_steps():
     form = netrel.closed_form(published("sndlib/nobel-eu"), [1, 11], terms="unavailability")
     assert len(form.steps) > 20
     assert evaluated(form) == close(2.379343674083e-03)
+
+
+@pytest.mark.parametrize(
+    ("node_down", "down"), [(0, 3.051319979201e-04), (0.001, 2.379343674083e-03)]
+)
+def test_a_backbones_formula_as_one_expression(node_down, down):
+    expression = netrel.formula(published("sndlib/nobel-eu", node_down), 1, 11)
+
+    @functools.cache
+    def value(part):
+        if part.is_Symbol:
+            return (
+                sympy.Rational(99, 100) if part.name.count("_") == 2 else sympy.Rational(999, 1000)
+            )
+        return part.func(*map(value, part.args)) if part.args else part
+
+    assert float(1 - value(expression)) == close(down)
 
 
 def test_too_large_is_refused_with_the_option_that_works():

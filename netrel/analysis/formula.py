@@ -12,7 +12,7 @@ from netrel.engine import replay
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, NEVER, PIVOT, SERIES, Circuit
 from netrel.engine.cuts import minimal_cuts
-from netrel.engine.factoring import factor
+from netrel.engine.factoring import MAX_WORK, factor
 from netrel.engine.problem import Problem
 from netrel.engine.solver import Solver
 from netrel.errors import InputError, LimitError, suggestion
@@ -22,6 +22,8 @@ FAILING = ("links", "nodes", "both")
 MAX_STATES = 30_000
 # Symbols written out in one expression; and the most that read well on a line or two.
 MAX_WRITTEN, _READABLE = 1_000_000, 40
+# For a formula in steps. Written out whole, a factored one is so much shorter than a swept one
+# that factoring gets all the time it may have.
 _FACTORING_WORK = 4000
 _TOO_LARGE = (
     "The formula is too large to derive. Its leading terms (--leading) are within reach, and "
@@ -93,7 +95,16 @@ def formula(
     2*A**5 - 5*A**4 + 2*A**3 + 2*A**2
     """
     form = _closed_form(
-        graph, [source, target], False, identical, by_type, terms, leading, failing, False
+        graph,
+        [source, target],
+        False,
+        identical,
+        by_type,
+        terms,
+        leading,
+        failing,
+        False,
+        whole=True,
     )
     return form.written_out()
 
@@ -141,6 +152,7 @@ def _closed_form(
     leading: bool,
     failing: str | None,
     derivation: bool,
+    whole: bool = False,
 ) -> ClosedForm:
     for given, known in ((terms, TERMS), (failing or FAILING[0], FAILING)):
         if given not in known:
@@ -163,7 +175,8 @@ def _closed_form(
         coefficients = replay.polynomial(Solver(problem, leaves, pruned=True), symbols.dual)
         expression = sympy.Add(*(c * common**power for power, c in enumerate(coefficients)))
     else:
-        expression, steps = _expressed(network, *_circuit(problem, leaves), symbols, derivation)
+        circuit, root = _circuit(problem, leaves, MAX_WORK if whole else _FACTORING_WORK)
+        expression, steps = _expressed(network, circuit, root, symbols, derivation)
     used = set().union(expression.free_symbols, *(step.expression.free_symbols for step in steps))
     meanings = {symbol: meaning for symbol, meaning in symbols.meanings.items() if symbol in used}
     quantity = "unavailability" if symbols.dual else "availability"
@@ -183,11 +196,11 @@ def _variable(network: Network, failing: str | None) -> tuple[set[int], tuple[st
     return groups.union(chosen), () if failing else (note,)
 
 
-def _circuit(problem: Problem, leaves: int) -> tuple[Circuit, int]:
+def _circuit(problem: Problem, leaves: int, factoring_work: int) -> tuple[Circuit, int]:
     """Factoring gives the shorter formula, and the sweep reaches much further."""
     circuit = Circuit(leaves)
     try:
-        return circuit, factor(circuit, problem, Budget(), _FACTORING_WORK)
+        return circuit, factor(circuit, problem, Budget(), factoring_work)
     except LimitError:
         solver = Solver(problem, leaves, pruned=True)
         return solver.circuit, replay.as_part(solver, MAX_STATES, _TOO_LARGE)

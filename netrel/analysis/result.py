@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
 from netrel.analysis.display import Record
@@ -40,9 +40,9 @@ class Result(Record):
     def __str__(self) -> str:
         text = f"availability {availability_text(self.availability, self.unavailability)}"
         if not self.exact:
-            low, high = self.unavailability_bounds
+            bounds = interval_text(self.unavailability_bounds)
             sure = f"with {self.confidence:.0%} confidence" if self.confidence else "proven"
-            return f"{text} (an estimate; unavailability {low:.6g} to {high:.6g}, {sure})"
+            return f"{text} (an estimate; unavailability {bounds}, {sure})"
         minutes = self.downtime_minutes_per_year
         return (
             f"{text} (exact), down {minutes:{',.0f' if minutes >= 1000 else '.4g'}} minutes a year"
@@ -96,3 +96,9 @@ def availability_text(up: float, down: float, digits: int = 6) -> str:
     if down < 1e-12:
         return f"1 - {down:.{digits}g}"
     return f"{1 - Decimal(f'{down:.{digits}g}'):f}"
+
+
+def interval_text(bounds: tuple[float, float]) -> str:
+    """Rounded outwards, so that the printed interval still holds."""
+    ways = zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    return " to ".join(f"{float(Context(8, way).create_decimal(end)):.8g}" for end, way in ways)

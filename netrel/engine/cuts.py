@@ -47,8 +47,8 @@ def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
 
 def _too_many() -> LimitError:
     return LimitError(
-        f"There are too many minimal cut sets to find (the limit is {MAX_CUTS:,}, or about ten "
-        "seconds of search). Give a lower order, such as --max-order 3."
+        f"There are too many minimal cut sets to find (the limit is {MAX_CUTS:,}), or the search "
+        "is too long. Give a lower --max-order."
     )
 
 

@@ -13,8 +13,8 @@ from netrel.engine.problem import Problem, distances, joined
 from netrel.engine.reduction import reduce
 from netrel.errors import LimitError
 
-# Links summed over all the sub-problems: about three seconds.
-MAX_WORK = 150_000
+# Links summed over all the sub-problems: about two seconds.
+MAX_WORK = 80_000
 MAX_PARTS = 120
 # Up to this many parts, the middle of the structure is the pivot that a textbook would take.
 _FEW_PARTS = 7

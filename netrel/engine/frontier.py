@@ -24,20 +24,23 @@ _MAX_LAYER = 2**29
 class CompiledSweep:
     """A plan packed for the kernel, to be run with any probabilities."""
 
-    def __init__(self, plan: Plan) -> None:
-        if plan.width + plan.flags > MAX_WIDTH:
+    def __init__(self, plan: Plan, one_way: bool = False) -> None:
+        """With `one_way` links, the plan must lead from one source to one target."""
+        self.one_way = one_way
+        lane_count = plan.width + one_way
+        if lane_count + plan.flags > MAX_WIDTH:
             raise LimitError(
-                f"The sweep would hold {plan.width + plan.flags} nodes and risk groups open at "
+                f"The sweep would hold {lane_count + plan.flags} nodes and risk groups open at "
                 f"once, and its limit is {MAX_WIDTH}. The monte-carlo method gives an estimate."
             )
         self.parts = [step.part for step in plan.steps]
         self.steps = np.fromiter(chain.from_iterable(plan.steps), np.int64).reshape(
             len(plan.steps), -1
         )
-        self.bits = plan.width.bit_length()
+        self.bits = plan.width if one_way else plan.width.bit_length()
         lanes, ones = [], [0]
-        shift = plan.width + plan.flags + 1
-        for _ in range(plan.width):
+        shift = lane_count + plan.flags + 1
+        for _ in range(lane_count):
             if shift + self.bits > _WORD_BITS:
                 shift = 0
                 ones.append(0)
@@ -64,7 +67,7 @@ class CompiledSweep:
         """Also returns the first `rows` rows of the kernel's records."""
         words, levels = len(self.ones), len(self.steps)
         masks = np.array([self.ones, self.ones], dtype=np.int64)
-        rank = np.zeros(1 << self.bits, np.int64)
+        rank = np.zeros(MAX_WIDTH + 2, np.int64)
         totals = np.zeros((3, 2))
         offsets = np.zeros(levels + 1, np.int64)
         keys, weights, table = _buffers(words, 1 << 12)
@@ -75,8 +78,8 @@ class CompiledSweep:
         level, count, exact, stopped_by = 0, 1, True, None
         while True:
             level, count, lossy = advance(
-                self.steps, chances, self.lanes, self.bits, masks, rank, keys, weights, table,
-                totals, threshold, offsets, records, level, count, _STATES_PER_CALL,
+                self.steps, chances, self.lanes, self.bits, self.one_way, masks, rank, keys,
+                weights, table, totals, threshold, offsets, records, level, count, _STATES_PER_CALL,
             )  # fmt: skip
             exact = exact and not lossy
             if level == levels:

@@ -15,6 +15,7 @@ from netrel.errors import LimitError
 
 MAX_PATHS = 200
 MAX_TERMS = 50_000
+MAX_ELEMENTS = 1000
 
 
 def inclusion_exclusion(
@@ -24,6 +25,8 @@ def inclusion_exclusion(
     if len(paths) > MAX_PATHS:
         raise _too_many(f"{MAX_PATHS} paths")
     elements = sorted(set().union(*paths))
+    if len(elements) > MAX_ELEMENTS:
+        raise _too_many(f"{MAX_ELEMENTS:,} elements")
     bits = {element: 1 << index for index, element in enumerate(elements)}
     # Subsets of paths with the same union share one term.
     terms: Counter[int] = Counter()

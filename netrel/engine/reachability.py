@@ -1,7 +1,7 @@
 """The frontier sweep in plain Python, over who reaches whom.
 
-It serves one-way links, which the compiled sweep's groups cannot express, and small networks,
-which it finishes before Numba would have loaded.
+It serves small networks, which it finishes before Numba would have loaded, and the connectivity
+of several nodes over one-way links, which the compiled sweep cannot express.
 """
 
 from collections.abc import Sequence
@@ -135,7 +135,7 @@ def _connect(
     outward = _serve(sides[0], tail, head, before, after)
     if len(sides) == 2:
         return tuple(rows), (outward, _serve(sides[1], head, tail, after, before))
-    # Who reaches a served node, and whom it reaches, no longer matters: forgetting merges states.
+    # Who reaches a served node, and whom it reaches, cannot matter: forgetting merges states.
     served = outward.served
     rows = [1 << slot if served >> slot & 1 else row & ~served for slot, row in enumerate(rows)]
     return tuple(rows), (outward,)

@@ -23,6 +23,7 @@ MAX_EXACT_WIDTH = 13
 # Covers the rounding of the sums, so that the bounds hold in floating point too.
 ROUNDING = 1e-11
 _FIRST_THRESHOLD = 1e-7
+_TRIAL = 0.05
 
 Sweep = Callable[[Sequence[Chance], float, bool, Budget], Outcome]
 
@@ -83,10 +84,11 @@ class Solver:
     def _sweeps(self) -> list[Sweep]:
         sweeps: list[Sweep] = []
         for core, plan in zip(self.cores, self.plans, strict=True):
-            if self.compiled and not core.one_way:
+            single = len(core.terminals) == 2 and not core.mutual
+            if self.compiled and (single or not core.one_way):
                 from netrel.engine.frontier import CompiledSweep
 
-                sweeps.append(CompiledSweep(plan))
+                sweeps.append(CompiledSweep(plan, core.one_way))
             else:
                 sweeps.append(functools.partial(reachability.sweep, plan))
         return sweeps
@@ -116,7 +118,9 @@ class Solver:
         # Under a deadline, secure an interval before spending the time on the exact value.
         timed = budget.seconds < math.inf
         fallback = self.tighten(chances, wanted, budget, record) if timed else None
-        solution = self.once(chances, 0.0, budget, record)
+        # The width does not foretell the cost of one-way links, so they get a short trial.
+        trial = budget.share(_TRIAL) if any(core.one_way for core in self.cores) else budget
+        solution = self.once(chances, 0.0, trial, record)
         if solution.exact:
             return solution
         return fallback or self.tighten(chances, wanted, budget, record)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from netrel.analysis.overview import Census, Overview
 from netrel.analysis.paths import NEGLIGIBLE, Path
-from netrel.analysis.result import Result, availability_text
+from netrel.analysis.result import Result, availability_text, interval_text
 from netrel.model.network import Network
 from netrel.views import text
 from netrel.views.text import facts, number, plural, table
@@ -33,7 +33,7 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
         sure = (
             f"{result.confidence:.0%} confidence interval" if result.confidence else "proven bounds"
         )
-        rows.append(("Unavailability", f"{text.interval(result.unavailability_bounds)} ({sure})"))
+        rows.append(("Unavailability", f"{interval_text(result.unavailability_bounds)} ({sure})"))
     # Cut off, not rounded: 3.996 nines are not four.
     nines = (
         "infinite" if not result.unavailability else f"{int(result.nines * 100 + 1e-9) / 100:.2f}"
@@ -113,7 +113,7 @@ def paths(network: Network, found: Sequence[Path], most: int = 0) -> list[str]:
 
 def mission(found: Mission) -> list[str]:
     def chance(result: Result) -> str:
-        bounds = f"(an estimate; failure {text.interval(result.unavailability_bounds)})"
+        bounds = f"(an estimate; failure {interval_text(result.unavailability_bounds)})"
         value = availability_text(result.availability, result.unavailability, 8)
         return f"{value} {'(exact)' if result.exact else bounds}"
 

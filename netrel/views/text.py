@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from rich.cells import cell_len
 
@@ -58,12 +57,6 @@ def summary(result: Result) -> str:
     estimate = "" if result.exact else " (an estimate)"
     down = downtime(result.downtime_minutes_per_year)
     return f"availability {level(result)}{estimate}, down {down}"
-
-
-def interval(bounds: tuple[float, float]) -> str:
-    """Rounded outwards, so that the printed interval still holds."""
-    ways = zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
-    return " to ".join(f"{float(Context(8, way).create_decimal(end)):.8g}" for end, way in ways)
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> list[str]:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy import ndarray
 
 from netrel.engine.circuit import ALWAYS
+from netrel.engine.kernels.fields import KIND, LEAVING, PART, SLOT
 from netrel.engine.kernels.jit import kernel
-from netrel.engine.kernels.sweep import KIND, LEAVING, PART, SLOT
 from netrel.engine.plan import DROPPED, LINK, NODE
 
 # Where an entry goes, if not to one of the next layer. A group that leaves the frontier goes to

@@ -14,14 +14,24 @@ import numpy as np
 from numpy import ndarray
 
 from netrel.engine.circuit import ALWAYS
+from netrel.engine.kernels.fields import (
+    CHUNK,
+    COMPLETE,
+    FREED,
+    KIND,
+    LEAVING,
+    NEEDS,
+    OPEN,
+    OTHER,
+    PART,
+    ROLE,
+    SAME,
+    SLOT,
+)
 from netrel.engine.kernels.jit import kernel, prefetch
-from netrel.engine.plan import DROPPED, FAILS, LINK, NODE, WORKS, Step
+from netrel.engine.kernels.one_way import follow
+from netrel.engine.plan import DROPPED, FAILS, LINK, NODE, SHARED, WORKS
 
-KIND, PART, SLOT, OTHER, ROLE, ONE_WAY, NEEDS, LEAVING, FREED, COMPLETE = range(len(Step._fields))
-
-_CHUNK = 256
-_OPEN = 0  # a child that is a state of the next layer
-_SAME = -4  # a down child that equals its up sibling
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -37,7 +47,7 @@ def table_size(states: int) -> int:
 def _enter(
     step: ndarray, lanes: ndarray, keys: ndarray, start: int, count: int, children: ndarray
 ) -> None:
-    """Children of a node or a shared part: the down ones, then from `_CHUNK` on the up ones."""
+    """Children of a node or a shared part: the down ones, then from `CHUNK` on the up ones."""
     slot = step[SLOT]
     for word in range(len(keys)):
         if_down = if_up = 0
@@ -48,7 +58,7 @@ def _enter(
                 if_up |= 2 << slot
         elif word == 0:
             if_down = 2 << (len(lanes) + slot)
-        source, low, high = keys[word, start:], children[word], children[word, _CHUNK:]
+        source, low, high = keys[word, start:], children[word], children[word, CHUNK:]
         for i in range(count):
             low[i] = source[i] | if_down
             high[i] = source[i] | if_up
@@ -85,7 +95,7 @@ def _join(
         ones, stay = masks[0, word], masks[1, word]
         top = ones << (bits - 1)
         rest = top - ones
-        source, low, high = keys[word, start:], children[word], children[word, _CHUNK:]
+        source, low, high = keys[word, start:], children[word], children[word, CHUNK:]
         for i in range(count):
             # Find all lanes that hold `lost` at once: only there does adding `rest` not carry.
             differs = source[i] ^ lost[i] * ones
@@ -95,16 +105,16 @@ def _join(
 
     all_marks = (2 << len(lanes)) - 1
     leaving, complete = step[LEAVING] << 1, step[COMPLETE] != 0
-    low, high, high_fate = children[0], children[0, _CHUNK:], fate[_CHUNK:]
+    low, high, high_fate = children[0], children[0, CHUNK:], fate[CHUNK:]
     for i in range(count):
         mark = high[i] >> lost[i] & 1
         key = high[i] ^ (mark << lost[i]) | (mark << kept[i])
         high[i] = key
         marks = key & all_marks
-        ended = FAILS if marks & leaving else _OPEN
+        ended = FAILS if marks & leaving else OPEN
         high_fate[i] = WORKS if complete & (marks & (marks - 1) == 0) else ended
-        ended = FAILS if low[i] & leaving else _OPEN
-        fate[i] = ended if kept[i] else _SAME
+        ended = FAILS if low[i] & leaving else OPEN
+        fate[i] = ended if kept[i] else SAME
 
 
 @kernel
@@ -113,6 +123,7 @@ def advance(
     chances: ndarray,
     lanes: ndarray,
     bits: int,
+    one_way: bool,
     masks: ndarray,
     rank: ndarray,
     keys: ndarray,
@@ -134,11 +145,11 @@ def advance(
     any state that mattered was dropped.
     """
     words = keys.shape[1]
-    children = np.empty((words, 2 * _CHUNK), np.int64)
-    scratch = np.zeros((6, 2 * _CHUNK), np.int64)
-    fate, kept, lost, todo, cells = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    children = np.empty((words, 2 * CHUNK), np.int64)
+    scratch = np.zeros((6, 2 * CHUNK), np.int64)
+    fate, kept, lost, pending, cells = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     hashes = scratch[5]
-    shares = np.empty((2, 2 * _CHUNK))
+    shares = np.empty((2, 2 * CHUNK))
     mass, slope = shares[0], shares[1]
     sums = np.empty((3, 2))
     lossy = False
@@ -167,46 +178,48 @@ def advance(
             sums[end, 0] = sums[end, 1] = 0.0
 
         made = 0
-        for start in range(0, count, _CHUNK):
-            n = min(_CHUNK, count - start)
-            if is_link:
+        for start in range(0, count, CHUNK):
+            n = min(CHUNK, count - start)
+            if one_way and step[KIND] != SHARED:
+                follow(step, lanes, old_keys, start, n, children, fate)
+            elif is_link:
                 _join(
                     step, lanes, bits, masks, rank, old_keys, start, n, children, fate, kept, lost
                 )
             else:
                 _enter(step, lanes, old_keys, start, n, children)
-                for i in range(2 * _CHUNK):
-                    fate[i] = _OPEN
+                for i in range(2 * CHUNK):
+                    fate[i] = OPEN
 
             parents = old_weights[start:]
             for i in range(n):
                 p, d = parents[i, 0], parents[i, 1]
-                same = fate[i] == _SAME
+                same = fate[i] == SAME
                 mass[i] = p * down
                 slope[i] = d * down + p * frequency
-                mass[_CHUNK + i] = p if same else p * up
-                slope[_CHUNK + i] = d if same else d * up - p * frequency
+                mass[CHUNK + i] = p if same else p * up
+                slope[CHUNK + i] = d if same else d * up - p * frequency
                 if certain:
-                    fate[i] = _SAME
+                    fate[i] = SAME
             if threshold > 0:
                 for i in range(n):
                     if parents[i, 0] < threshold:
                         lossy |= (parents[i, 0] != 0) | (parents[i, 1] != 0)
-                        fate[i], fate[_CHUNK + i] = _SAME, DROPPED
-                        mass[_CHUNK + i] = parents[i, 0]
+                        fate[i], fate[CHUNK + i] = SAME, DROPPED
+                        mass[CHUNK + i] = parents[i, 0]
 
             waiting = 0
-            for half in (0, _CHUNK):
+            for half in (0, CHUNK):
                 for j in range(np.uint64(half), np.uint64(half + n)):
-                    todo[np.uint64(waiting)] = j
-                    waiting += fate[j] == _OPEN
+                    pending[np.uint64(waiting)] = j
+                    waiting += fate[j] == OPEN
             if step[LEAVING] or step[COMPLETE] or threshold > 0:
                 _add_up(fate, mass, slope, n, sums)
 
             if is_link:
-                _locate(children, n, hashes, todo, waiting, cells, table, size)
+                _locate(children, n, hashes, pending, waiting, cells, table, size)
             made = _store(
-                children, mass, slope, fate, todo, waiting, cells, table, size if is_link else 0,
+                children, mass, slope, fate, pending, waiting, cells, table, size if is_link else 0,
                 new_keys, new_weights, made,
             )  # fmt: skip
 
@@ -214,8 +227,8 @@ def advance(
                 at = offsets[level] + start
                 low, high = records[0, at:], records[1, at:]
                 for i in range(n):
-                    high[i] = fate[_CHUNK + i]
-                    low[i] = fate[_CHUNK + i] if fate[i] == _SAME else fate[i]
+                    high[i] = fate[CHUNK + i]
+                    low[i] = fate[CHUNK + i] if fate[i] == SAME else fate[i]
                 if len(records) == 4:
                     for i in range(n):
                         records[2, at + i], records[3, at + i] = kept[i], lost[i]
@@ -232,9 +245,9 @@ def advance(
 @kernel
 def _add_up(fate: ndarray, mass: ndarray, slope: ndarray, count: int, sums: ndarray) -> None:
     works = works_slope = fails = fails_slope = dropped = 0.0
-    for half in (0, _CHUNK):
+    for half in (0, CHUNK):
         for j in range(np.uint64(half), np.uint64(half + count)):
-            if (fate[j] < 0) & (fate[j] != _SAME):
+            if (fate[j] < 0) & (fate[j] != SAME):
                 works += mass[j] if fate[j] == WORKS else 0.0
                 works_slope += slope[j] if fate[j] == WORKS else 0.0
                 fails += mass[j] if fate[j] == FAILS else 0.0
@@ -252,14 +265,14 @@ def _locate(
     children: ndarray,
     count: int,
     hashes: ndarray,
-    todo: ndarray,
+    pending: ndarray,
     waiting: int,
     cells: ndarray,
     table: ndarray,
     size: int,
 ) -> None:
     """Find the table cell at which each open child's search starts, and ask for it early."""
-    for half in (0, _CHUNK):
+    for half in (0, CHUNK):
         mixed = hashes[half:]
         for word in range(len(children)):
             source = children[word, half:]
@@ -267,7 +280,7 @@ def _locate(
                 value = np.uint64(source[i] ^ (mixed[i] if word else 0)) * _MIX
                 mixed[i] = (value ^ (value >> np.uint64(32))) * _MIX
     for k in range(waiting):
-        cells[k] = hashes[np.uint64(todo[k])] >> 32 & (size - 1)
+        cells[k] = hashes[np.uint64(pending[k])] >> 32 & (size - 1)
         prefetch(table, cells[k])
 
 
@@ -277,7 +290,7 @@ def _store(
     mass: ndarray,
     slope: ndarray,
     fate: ndarray,
-    todo: ndarray,
+    pending: ndarray,
     waiting: int,
     cells: ndarray,
     table: ndarray,
@@ -289,7 +302,7 @@ def _store(
     """Add the open children to the next layer, merging equal ones unless `size` is 0."""
     words = len(keys)
     for k in range(waiting):
-        j = np.uint64(todo[k])
+        j = np.uint64(pending[k])
         index = -1
         if size:
             cell = cells[k]
