@@ -48,7 +48,9 @@ def convert(
     ] = None,
     output: Annotated[Path | None, option("FILE", "The same as OUTPUT.", "--output", "-o")] = None,
 ) -> None:
-    """Write a network in another format, with the data options applied.
+    """Write a network in another format.
+
+    The data options are written into it.
 
     \b
     Example:

@@ -43,9 +43,12 @@ def flag(name: str, help: str) -> Any:
 
 
 Source = Annotated[
-    str | None, typer.Argument(help="A node's id or label. Default: the file's two subscribers.")
+    str | None,
+    typer.Argument(
+        metavar="SOURCE", help="A node's id or label. Default: the file's two subscribers."
+    ),
 ]
-Target = Annotated[str | None, typer.Argument(help="Likewise.")]
+Target = Annotated[str | None, typer.Argument(metavar="TARGET", help="Likewise.")]
 Json = Annotated[bool, flag("--json", "Print one JSON document and nothing else.")]
 Top = Annotated[int, option("N", "How many to show; 0 shows all.", min=0)]
 Plot = Annotated[Path | None, option("FILE", "Also draw it: PNG, SVG or PDF.")]

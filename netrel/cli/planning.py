@@ -229,7 +229,8 @@ def report(
     job: Job,
     output: Annotated[Path, option("FILE", "The HTML page.", "--output", "-o")],
     source: Annotated[
-        str | None, typer.Argument(help="The direction shown in depth. Default: the worst.")
+        str | None,
+        typer.Argument(metavar="SOURCE", help="The direction shown in depth. Default: the worst."),
     ] = None,
     target: o.Target = None,
     require: o.Require = None,
