@@ -67,8 +67,14 @@ def exact() -> Iterator[Figure]:
         share = run.seconds / _peer_seconds("sndlib/germany50")
         yield Figure("Kdl, over RePyability's time for germany50", share, "×", at_most=1)
         yield Figure("Kdl, memory", run.megabytes, "MB", at_most=500)
-        ratio = _ratio(partial(netrel.importance, *kdl), partial(netrel.availability, *kdl))
-        yield Figure("Kdl, every importance over one availability", ratio, "×", at_most=5)
+        for what, case in (
+            ("", kdl),
+            (", elements 100 times better", network("zoo/Kdl", 1e-5, 1e-4)),
+        ):
+            ratio = _ratio(partial(netrel.importance, *case), partial(netrel.availability, *case))
+            yield Figure(
+                f"Kdl, every importance over one availability{what}", ratio, "×", at_most=5
+            )
         yield Figure("Kdl, cut sets up to order 3", _seconds(netrel.cut_sets, *kdl, 3), "s")
     yield Figure(
         "grid/10, memory", capped("netrel", "grid/10", *BOTH).megabytes, "MB", at_most=1000

@@ -1,5 +1,7 @@
 import math
+import random
 from fractions import Fraction
+from unittest import mock
 
 import brute
 import networkx as nx
@@ -35,7 +37,7 @@ def test_importances_equal_brute_force(graph):
             assert entry.downtime_saved_minutes_per_year == close((down - if_up) * 525600, 1e-9)
 
 
-@pytest.mark.parametrize("q", [1e-3, 1e-12])
+@pytest.mark.parametrize("q", [1e-3, 1e-12, 1e-25, 1e-60])
 def test_small_importances_keep_their_digits(q):
     graph = published("grid/5", 0, q)
     found = netrel.importance(graph, 0, 24)
@@ -70,3 +72,17 @@ def test_what_if_equals_brute_force(graph):
     assert netrel.availability(what_if, 0, 1, "inclusion-exclusion").unavailability == close(
         expected
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_compiled_importances_equal_those_in_long_decimals(seed):
+    graph, chance = published("grid/5"), random.Random(seed)
+    for values in brute.attributes(graph).values():
+        values["unavailability"] = chance.choice(
+            [0.9, 0, *[chance.random() * 1e-4 ** (seed + 1)] * 9]
+        )
+    compiled = netrel.importance(graph, 0, 6)
+    with mock.patch("netrel.engine.solver.SMALL", 999):
+        plain = netrel.importance(graph, 0, 6)
+    for key, entry in plain.items():
+        assert compiled[key].birnbaum == pytest.approx(entry.birnbaum, rel=1e-9, abs=1e-290)

@@ -86,7 +86,7 @@ def analyze(
 def connectivity(
     job: Job,
     terminals: Annotated[
-        list[str] | None, typer.Argument(metavar="[NODE]...", help="Default: every node.")
+        list[str] | None, typer.Argument(metavar="NODE", help="Default: every node.")
     ] = None,
     method: o.Method = "auto",
     samples: o.Samples = DEFAULT_SAMPLES,

@@ -43,7 +43,7 @@ def pairs(
     job: Job,
     terminals: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NODE]...", help="Default: the subscribers, or else all."),
+        typer.Argument(metavar="NODE", help="Default: the subscribers, or else all."),
     ] = None,
     top: o.Top = 10,
     output: Annotated[

@@ -11,6 +11,8 @@ from netrel.engine.problem import Link, Problem, distances
 
 # Fitted on backbones: a layer of width w has about GROWTH ** w states.
 GROWTH = 3.0
+# The widest frontier that `auto` tries to sweep exactly.
+MAX_EXACT_WIDTH = 13
 _MAX_BEAM = 1024
 # Trying one node in the beam takes about as long as sweeping this many states.
 _STATES_PER_TRIAL = 40
@@ -19,7 +21,7 @@ _STATES_PER_TRIAL = 40
 def order_links(problem: Problem, compiled: bool, pruned: bool, uses: float = 1) -> list[Link]:
     """Each link comes when its later end does.
 
-    `pruned` says that the sweep may drop states, and `uses` how many sweeps' work rests on it.
+    `pruned` says that a wide sweep may drop states, and `uses` how many sweeps' work rests on it.
     """
     neighbours: dict[int, dict[int, None]] = {node: {} for node in problem.nodes}
     for link in problem.links:
@@ -74,7 +76,8 @@ def _searched(
         if cost < best_cost:
             best_cost, best, best_widths = cost, order, widths
         # A pruned layer holds the states of a few failures, which grow as a power of the width.
-        states = min(best_cost, (best_widths**4).sum() / 2) if pruned else best_cost
+        wide = pruned and best_widths.max() > MAX_EXACT_WIDTH
+        states = (best_widths**4).sum() / 2 if wide else best_cost
         beam *= 4
         if beam > _MAX_BEAM or beam * best_widths.sum() * _STATES_PER_TRIAL > 8 * uses * states:
             assert best is not None

@@ -11,9 +11,7 @@ from netrel.engine.plan import FAILS, Diagram, Plan
 from netrel.engine.solver import Solution, Solver
 from netrel.errors import LimitError
 
-# The compiled replay carries 32 digits. A difference this much smaller than its terms has too
-# few of them left, and is worked out again with enough digits for any float.
-_CANCELLATION = 1e-20
+# An importance is a difference. These are digits enough for any that a float can hold.
 _DIGITS = 340
 # States times the square of the degree, which is the size of a polynomial: about ten seconds.
 _MAX_POLYNOMIAL_WORK = 2e10
@@ -171,11 +169,9 @@ def _of_steps(
         from netrel.engine.kernels.influence import step_influences
 
         table = np.array([chances[step.part][:2] for step in plan.steps], dtype=np.float64)
-        birnbaum, down_if_up, terms = step_influences(
-            np.array(diagram.offsets), diagram.low, diagram.high, table
-        )
-        if not exact or (birnbaum >= _CANCELLATION * terms).all():
-            return list(zip(birnbaum.clip(0).tolist(), down_if_up.tolist(), strict=True))
+        offsets = np.array(diagram.offsets)
+        birnbaum, down_if_up = step_influences(offsets, diagram.low, diagram.high, table, exact)
+        return list(zip(birnbaum.tolist(), down_if_up.tolist(), strict=True))
     with decimal.localcontext(decimal.Context(prec=_DIGITS)):
         return _in_decimals(plan, diagram, chances)
 

@@ -9,7 +9,7 @@ from netrel import collector
 from netrel.engine import reachability
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance, Circuit, in_series
-from netrel.engine.ordering import order_links
+from netrel.engine.ordering import MAX_EXACT_WIDTH, order_links
 from netrel.engine.plan import Outcome, Plan, make_plan
 from netrel.engine.problem import Problem
 from netrel.engine.reduction import reduce
@@ -18,8 +18,6 @@ from netrel.errors import LimitError
 DEFAULT_TOLERANCE = 1e-4
 # Cores with no more links than this, in all, are swept in Python before Numba could load.
 SMALL = 20
-# The widest frontier, with flags counted as half a node, that `auto` tries to sweep exactly.
-MAX_EXACT_WIDTH = 13
 # Covers the rounding of the sums, so that the bounds hold in floating point too.
 ROUNDING = 1e-11
 _FIRST_THRESHOLD = 1e-7
@@ -72,7 +70,11 @@ class Solver:
     @property
     def narrow(self) -> bool:
         """Whether the exact sweep is likely to be within reach."""
-        return all(plan.width + plan.flags / 2 <= MAX_EXACT_WIDTH for plan in self.plans)
+        # A risk group costs about half a node of width, and nodes that can fail about one.
+        return all(
+            plan.width + plan.flags / 2 + (max(core.nodes.values()) >= 0) <= MAX_EXACT_WIDTH
+            for core, plan in zip(self.cores, self.plans, strict=True)
+        )
 
     @property
     def leaves(self) -> list[int]:

@@ -1,5 +1,7 @@
 """Every step's Birnbaum importance from one forward and one backward pass over a diagram."""
 
+import math
+
 import numpy as np
 from numpy import ndarray
 
@@ -8,6 +10,10 @@ from netrel.engine.plan import FAILS
 
 # A layer's array starts with cells for the three ends, so that a child indexes it without a test.
 _ENDS = 3
+# Two doubles carry 32 decimals. A difference this much smaller than its terms has too few left.
+_CANCELLATION = 1e-20
+# Fixed-point numbers have digits of so many bits. The last length reaches below any float.
+_BITS, _DIGITS, _SPARE_BITS = 28, (11, 21, 42), 42
 
 
 @kernel
@@ -20,20 +26,34 @@ def _sum(x: float, x_tail: float, y: float, y_tail: float) -> tuple[float, float
     return total, tail - (total - head)
 
 
-@kernel
 def step_influences(
-    offsets: ndarray, low: ndarray, high: ndarray, chances: ndarray
-) -> tuple[ndarray, ndarray, ndarray]:
-    """For each step: its Birnbaum importance, the chance of down if its part is up, and the size
-    of the terms whose difference the importance is.
+    offsets: ndarray, low: ndarray, high: ndarray, chances: ndarray, exact: bool
+) -> tuple[ndarray, ndarray]:
+    """For each step: its Birnbaum importance, and the chance of down if its part is up.
 
-    Those terms can agree in twenty digits, so chances of failure are carried in two doubles.
+    An importance is a difference of two chances of failure that may agree in any number of digits.
+    Two doubles usually hold enough of them; if not, an `exact` sweep is given as many as it needs.
     """
+    widest = max(1, int(np.diff(offsets).max()))
+    mass, failed = _forwards(offsets, low, high, chances, widest)
+    diagram = (offsets, low, high, chances, widest, mass)
+    birnbaum, down_if_up, terms = _in_two_doubles(*diagram)
+    doubtful = (birnbaum < _CANCELLATION * terms) & exact
+    for digits in _DIGITS:
+        if not doubtful.any():
+            break
+        birnbaum[doubtful] = _in_fixed_point(*diagram, digits)[doubtful]
+        doubtful &= birnbaum < len(offsets) * 2.0 ** (_SPARE_BITS - _BITS * (digits - 2))
+    return birnbaum.clip(0), failed + down_if_up
+
+
+@kernel
+def _forwards(
+    offsets: ndarray, low: ndarray, high: ndarray, chances: ndarray, widest: int
+) -> tuple[ndarray, ndarray]:
+    """Each state's probability, and that of having failed before each step."""
     levels = len(offsets) - 1
-    widest = 1
-    for level in range(levels):
-        widest = max(widest, offsets[level + 1] - offsets[level])
-    birnbaum, down_if_up, terms = np.zeros(levels), np.zeros(levels), np.zeros(levels)
+    failed = np.zeros(levels)
 
     mass = np.empty(offsets[levels])
     layer = np.zeros(widest + _ENDS)
@@ -41,7 +61,7 @@ def step_influences(
     for level in range(levels):
         start, count = offsets[level], offsets[level + 1] - offsets[level]
         up, down = chances[level, 0], chances[level, 1]
-        down_if_up[level] = layer[FAILS + _ENDS]
+        failed[level] = layer[FAILS + _ENDS]
         masses, lows, highs = mass[start:], low[start:], high[start:]
         for i in range(count):
             masses[i] = layer[i + _ENDS]
@@ -50,6 +70,16 @@ def step_influences(
             layer[np.uint64(lows[i] + _ENDS)] += masses[i] * down
             layer[np.uint64(highs[i] + _ENDS)] += masses[i] * up
 
+    return mass, failed
+
+
+@kernel
+def _in_two_doubles(
+    offsets: ndarray, low: ndarray, high: ndarray, chances: ndarray, widest: int, mass: ndarray
+) -> tuple[ndarray, ndarray, ndarray]:
+    """Importances, the chance of failing later if up, and the size of what was subtracted."""
+    levels = len(offsets) - 1
+    birnbaum, down_if_up, terms = np.zeros(levels), np.zeros(levels), np.zeros(levels)
     fails = np.zeros((2, widest + _ENDS, 2))
     fails[0, FAILS + _ENDS, 0] = fails[1, FAILS + _ENDS, 0] = 1.0
     for level in range(levels - 1, -1, -1):
@@ -72,5 +102,56 @@ def step_influences(
             if_up += masses[i] * below[hi, 0]
             size += masses[i] * below[lo, 0] * (lo != hi)
         birnbaum[level], terms[level] = difference, size
-        down_if_up[level] += if_up
+        down_if_up[level] = if_up
     return birnbaum, down_if_up, terms
+
+
+@kernel
+def _in_fixed_point(
+    offsets: ndarray,
+    low: ndarray,
+    high: ndarray,
+    chances: ndarray,
+    widest: int,
+    mass: ndarray,
+    digits: int,
+) -> ndarray:
+    """Importances again, with chances of failure as a whole digit and the rest after the point."""
+    birnbaum = np.zeros(len(offsets) - 1)
+    fails = np.zeros((2, widest + _ENDS, digits), np.int32)
+    fails[0, FAILS + _ENDS, 0] = fails[1, FAILS + _ENDS, 0] = 1
+    gap = np.zeros(digits + 3, np.int64)  # after three zeros, so that shifting needs no test
+    for level in range(len(offsets) - 2, -1, -1):
+        up, down = chances[level, 0], chances[level, 1]
+        # The smaller probability is exactly three digits, of which the first is at place `shift`.
+        rest, shift = min(up, down), 0
+        while 0 < rest < 1:
+            rest, shift = rest * 2.0**_BITS, shift + 1
+        whole = math.floor(rest)
+        tail = np.int64((rest - whole) * 2.0 ** (2 * _BITS))
+        sign = 1 if down < up else -1
+        a, b, c = sign * np.int64(whole), sign * (tail >> _BITS), sign * (tail & (1 << _BITS) - 1)
+        below, here = fails[level & 1], fails[1 - (level & 1)]
+        for i in range(offsets[level + 1] - offsets[level]):
+            state = offsets[level] + i
+            lo, hi = np.uint64(low[state] + _ENDS), np.uint64(high[state] + _ENDS)
+            base, at = hi if down < up else lo, np.uint64(i + _ENDS)
+            for k in range(np.uint64(digits)):
+                gap[k + np.uint64(3)] = below[lo, k] - below[hi, k]
+            carry = 0
+            for place in range(digits - 1, -1, -1):
+                j = max(place - shift + 3, 2)
+                carry += (
+                    a * gap[np.uint64(j)] + b * gap[np.uint64(j - 1)] + c * gap[np.uint64(j - 2)]
+                )
+                carry += below[base, np.uint64(place)]
+                here[at, np.uint64(place)] = carry & (1 << _BITS) - 1 if place else carry
+                carry >>= _BITS
+            # Leading digits cancel exactly, and later ones cannot cancel what is left.
+            value, scale = 0.0, 2.0**_BITS
+            for k in range(3, digits + 3 if lo != hi else 0):
+                value, scale = value * 2.0**_BITS + gap[np.uint64(k)], scale * 2.0**-_BITS
+                if abs(value) > 2.0**52:
+                    break
+            birnbaum[level] += mass[state] * (value * scale)
+    return birnbaum
