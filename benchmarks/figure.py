@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 
 def rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 1 else f"{value:.1f}"
+    whole = value >= 100 or isinstance(value, int)
+    return f"{value:,.0f}" if whole else f"{value:.2g}" if value < 1 else f"{value:.1f}"
 
 
 class Figure(NamedTuple):

@@ -114,10 +114,9 @@ def formulas() -> Iterator[Figure]:
     for name in ("sndlib/germany50", "grid/7"):
         seconds = _seconds(netrel.formula, *network(name, *LINKS), identical=True)
         yield Figure(f"{name}, polynomial in the links", seconds, "s", at_most=10)
-    graph, *ends = network("sndlib/nobel-eu", *BOTH)
     # One call only: SymPy would answer a second from its cache.
-    seconds = best_time(partial(netrel.closed_form, graph, ends), most=1)[0]
-    yield Figure("sndlib/nobel-eu, a symbol for each element", seconds, "s", at_most=10)
+    seconds = best_time(partial(netrel.formula, *network("sndlib/nobel-eu", *BOTH)), most=1)[0]
+    yield Figure("sndlib/nobel-eu, one expression in every element", seconds, "s", at_most=10)
 
 
 def pairs() -> Iterator[Figure]:
@@ -199,30 +198,31 @@ def design() -> Iterator[Figure]:
     )
 
 
+def _stored(links: int, path: Path) -> Callable[[], Any]:
+    graph = nx.gnm_random_graph(links // 2, links, seed=0)
+    for number, (*_, values) in enumerate(graph.edges(data=True)):
+        values.update(mtbf=5000.0 + number, mttr=4.0)
+    graph.remove_nodes_from(list(nx.isolates(graph)))
+    netrel.save(graph, path)
+    return partial(netrel.load, path)
+
+
+def _megabytes(call: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
 def loading() -> Iterator[Figure]:
     for ending in ("graphml", "gml", "json", "csv", "xlsx"):
-        costs = []
-        for links in (10_000, 100_000):
-            graph = nx.gnm_random_graph(links // 2, links, seed=0)
-            for number, (*_, values) in enumerate(graph.edges(data=True)):
-                values.update(mtbf=5000.0 + number, mttr=4.0)
-            graph.remove_nodes_from(list(nx.isolates(graph)))
-            with tempfile.TemporaryDirectory() as folder:
-                netrel.save(graph, path := Path(folder, f"network.{ending}"))
-                del graph
-                seconds = best_time(partial(netrel.load, path))[0]
-                tracemalloc.start()
-                netrel.load(path)
-                costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))
-                tracemalloc.stop()
-        (short, small), (long, large) = costs
-        what = f"Loading {ending}: 100,000 links ({long:.1f} s, {large:.0f} MB) over 10,000"
-        yield Figure(
-            f"{what}, the larger of time and memory",
-            max(long / short, large / small),
-            "×",
-            at_most=15,
-        )
+        with tempfile.TemporaryDirectory() as folder:
+            large, small = (_stored(n, Path(folder, f"{n}.{ending}")) for n in (100_000, 10_000))
+            seconds, megabytes = best_time(large)[0], _megabytes(large)
+            growth = max(_ratio(large, small), megabytes / _megabytes(small))
+        what = f"Loading {ending}: 100,000 links ({seconds:.1f} s, {megabytes:.0f} MB) over 10,000"
+        yield Figure(f"{what}, the larger of time and memory", growth, "×", at_most=15)
 
 
 PARTS = (startup, exact, bounds, paths, formulas, pairs, risk_groups, design, loading)

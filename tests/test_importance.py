@@ -51,8 +51,8 @@ def test_small_importances_keep_their_digits(q):
 
 
 def test_links_are_found_from_either_end_and_types_are_summed(direction):
-    graph = nx.Graph([("a", "b", {"availability": 0.9})])
-    assert netrel.importance(graph, "a", "b")["b", "a"].birnbaum == 1
+    link = netrel.importance(nx.MultiGraph([("a", "b", {"availability": 0.9})]), "a", "b")
+    assert link["b", "a", 0].birnbaum == link["b", "a"].birnbaum == link["a--b"].birnbaum == 1
     found = netrel.importance(direction, "A", "B")
     assert list(found)[:2] == ["exchange_A", "exchange_B"]
     name, exchanges = next(iter(found.by_type().items()))

@@ -10,7 +10,7 @@ from netrel.analysis.display import Record, records_table
 from netrel.analysis.result import Result
 from netrel.engine.circuit import NEVER
 from netrel.engine.replay import Influence, influences
-from netrel.errors import LimitError
+from netrel.errors import InputError, LimitError
 from netrel.io.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network, Topology, network_of
 
@@ -51,7 +51,7 @@ class TypeImportance:
 
 
 class Importances(Mapping[Hashable, Importance]):
-    """By node id, edge tuple or risk group, most critical first.
+    """By node id, edge tuple or risk group, most critical first. Shown names work as keys too.
 
     `result` is the direction's own. Unless it is `exact`, the importances are estimates.
     """
@@ -61,9 +61,10 @@ class Importances(Mapping[Hashable, Importance]):
         self.result, self.exact = result, result.exact
 
     def __getitem__(self, key: Hashable) -> Importance:
-        if (element := self._network.names.number(key)) not in self._found:
-            raise KeyError(key)
-        return self._found[element]
+        try:
+            return self._found[self._network.names.element(key)]
+        except (InputError, KeyError):
+            raise KeyError(key) from None
 
     def __iter__(self) -> Iterator[Hashable]:
         return (entry.element for entry in self._found.values())

@@ -112,10 +112,10 @@ def load_requirements(path: FilePath) -> dict[tuple[str, str], str]:
             except InputError as error:
                 raise InputError(f"The requirement in {place}: {error}") from None
             required[direction] = min(allowed, required.get(direction, 1))
-    return {direction: availability_text(allowed) for direction, allowed in required.items()}
+    return {direction: _as_availability(allowed) for direction, allowed in required.items()}
 
 
-def availability_text(unavailability: float) -> str:
+def _as_availability(unavailability: float) -> str:
     return f"{Context(prec=100).subtract(1, Decimal(repr(unavailability))):f}"
 
 
