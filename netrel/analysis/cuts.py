@@ -39,7 +39,7 @@ def cut_sets(
     """The minimal cut sets of up to `max_order` elements, lowest order and likeliest first.
 
     Those of order 1 are single points of failure. Nodes with no path between them have one cut,
-    the empty set. Raises LimitError past 200,000 cuts or about ten seconds.
+    the empty set. Raises LimitError past 200,000 cuts or some tens of seconds.
 
     >>> import netrel
     >>> [cut.elements for cut in cut_sets(netrel.load(netrel.example("bridge")), "A", "B")]
