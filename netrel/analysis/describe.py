@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from netrel.analysis.overview import Census, census
-from netrel.engine.problem import Link, Problem, distances
+from netrel.engine.problem import components
 from netrel.io.document import Document
 from netrel.io.values import with_positions
 from netrel.io.vocabulary import LINK, NODE, understand
@@ -48,15 +48,10 @@ def describe(document: Document, network: Network) -> Description:
             readings.append(Reading(owner, name, read_as, unit or None, count))
 
     keys, ends = network.keys, network.ends
-    around = Problem(
-        dict.fromkeys(network.nodes, 0), [Link(t, h, 0) for t, h, _ in ends], ()
-    ).successors()
-    components, seen = [], set[int]()
-    for node in network.nodes:
-        if node not in seen:
-            members = sorted(distances(around, [node]))
-            seen.update(members)
-            components.append(tuple(keys[member] for member in members))
+    parts = [
+        tuple(keys[node] for node in sorted(reached))
+        for reached in components(network.neighbours(), network.nodes)
+    ]
     return Description(
         census(network),
         sum(one_way for _, _, one_way in ends),
@@ -71,5 +66,5 @@ def describe(document: Document, network: Network) -> Description:
             for e in range(network.links.stop)
             if e not in network.failing and e not in network.absent
         ),
-        tuple(sorted(components, key=len, reverse=True)),
+        tuple(sorted(parts, key=len, reverse=True)),
     )

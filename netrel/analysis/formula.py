@@ -95,16 +95,7 @@ def formula(
     2*A**5 - 5*A**4 + 2*A**3 + 2*A**2
     """
     form = _closed_form(
-        graph,
-        [source, target],
-        False,
-        identical,
-        by_type,
-        terms,
-        leading,
-        failing,
-        False,
-        whole=True,
+        graph, [source, target], identical, by_type, terms, leading, failing, whole=True
     )
     return form.written_out()
 
@@ -135,23 +126,18 @@ def closed_form(
     >>> closed_form(netrel.load(netrel.example("bridge")), ["A", "B"], leading=True).expression
     U_1*U_2 + U_4*U_5
     """
-    names = terminals if terminals is None or isinstance(terminals, str) else list(terminals)
-    mutual = names is None or len(names) > 2
-    return _closed_form(
-        graph, names, mutual, identical, by_type, terms, leading, failing, derivation
-    )
+    return _closed_form(graph, terminals, identical, by_type, terms, leading, failing, derivation)
 
 
 def _closed_form(
     graph: Topology,
-    names: Iterable[Hashable] | None,
-    mutual: bool,
+    terminals: Iterable[Hashable] | None,
     identical: bool,
     by_type: bool,
     terms: str,
     leading: bool,
     failing: str | None,
-    derivation: bool,
+    derivation: bool = False,
     whole: bool = False,
 ) -> ClosedForm:
     for given, known in ((terms, TERMS), (failing or FAILING[0], FAILING)):
@@ -165,6 +151,8 @@ def _closed_form(
         )
     network = network_of(graph, needs_data=False)
     variable, notes = _variable(network, failing)
+    names = terminals if terminals is None or isinstance(terminals, str) else list(terminals)
+    mutual = names is None or len(names) > 2
     problem, leaves = network.problem(network.terminals(names), variable, mutual), len(network.keys)
     symbols = Symbols(network, "unavailability" if leading else terms, identical, by_type)
     steps: Sequence[Step] = ()
@@ -208,10 +196,9 @@ def _circuit(problem: Problem, leaves: int, factoring_work: int) -> tuple[Circui
 
 def _leading_terms(problem: Problem, leaves: int, symbols: Symbols) -> sympy.Expr:
     """A minimal cut contributes the product of its unavailabilities, and nothing of lower order."""
-    if () in minimal_cuts(problem, leaves, 1):  # the terminals are apart
-        return sympy.Integer(1)
-    parts = problem.parts
-    for order in range(1, len(parts) + 1):
+    # Terminals that are apart have the empty cut, whose product is 1.
+    highest = max(1, len(problem.parts))
+    for order in range(1, highest + 1):
         cuts = minimal_cuts(problem, leaves, order)
         products = (sympy.Mul(*(symbols.of(e, leading=True) for e in cut)).expand() for cut in cuts)
         terms = [term for product in products for term in sympy.Add.make_args(product) if term]
@@ -219,7 +206,7 @@ def _leading_terms(problem: Problem, leaves: int, symbols: Symbols) -> sympy.Exp
             sum(p for base, p in term.as_powers_dict().items() if base.is_Symbol) for term in terms
         ]
         # An element with spares counts several times, so that a larger cut may be of lower degree.
-        if terms and (min(degrees) <= order or order == len(parts)):
+        if terms and (min(degrees) <= order or order == highest):
             return sympy.Add(*(t for t, d in zip(terms, degrees, strict=True) if d == min(degrees)))
     return sympy.Integer(0)
 

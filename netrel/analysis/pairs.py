@@ -17,7 +17,7 @@ from netrel.analysis.display import records_table
 from netrel.analysis.result import Result
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
-from netrel.engine.problem import Problem, distances
+from netrel.engine.problem import Problem, components
 from netrel.engine.solver import DEFAULT_TOLERANCE, SMALL, Solution
 from netrel.engine.tasks import run_tasks
 from netrel.errors import InputError, LimitError
@@ -191,14 +191,10 @@ def pairs_of(
 
 
 def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Problem, list[int]]]:
-    successors, seen = problem.successors(), set[int]()
-    for node in nodes:
-        if node not in seen:
-            reached = distances(successors, [node])
-            seen.update(reached)
-            links = [link for link in problem.links if link.tail in reached]
-            part = Problem({each: problem.nodes[each] for each in reached}, links, ())
-            yield part, [each for each in nodes if each in reached]
+    for reached in components(problem.successors(), nodes):
+        links = [link for link in problem.links if link.tail in reached]
+        part = Problem({each: problem.nodes[each] for each in reached}, links, ())
+        yield part, [each for each in nodes if each in reached]
 
 
 def _shared(

@@ -104,9 +104,7 @@ def _new_links(
     if not models:
         return []
     model = models[len(models) // 2]
-    around = (
-        network.problem(())._replace(links=[Link(t, h, 0) for t, h, _ in network.ends]).successors()
-    )
+    around = network.neighbours()
     nearby = (
         (min(node, other), max(node, other))
         for node in weak

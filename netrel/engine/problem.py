@@ -1,6 +1,6 @@
 """The question that every method answers: are these terminals joined?"""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -56,6 +56,18 @@ def distances(successors: Mapping[int, Sequence[int]], starts: Iterable[int]) ->
                 hops[other] = hops[node] + 1
                 queue.append(other)
     return hops
+
+
+def components(
+    successors: Mapping[int, Sequence[int]], starts: Iterable[int]
+) -> Iterator[dict[int, int]]:
+    """Over two-way links, each component that holds one of the starts, as `distances` gives it."""
+    seen: set[int] = set()
+    for start in starts:
+        if start not in seen:
+            reached = distances(successors, [start])
+            seen.update(reached)
+            yield reached
 
 
 def joined(problem: Problem) -> bool:

@@ -75,6 +75,11 @@ class Elements:
     def ends_of(self, link: int) -> tuple[int, int, bool]:
         return self.ends[link - self.links.start]
 
+    def neighbours(self) -> dict[int, list[int]]:
+        """Over every link, whatever its direction or state."""
+        links = [Link(tail, head, ALWAYS) for tail, head, _ in self.ends]
+        return Problem(dict.fromkeys(self.nodes, ALWAYS), links, ()).successors()
+
     def length_km(self, link: int) -> float | None:
         tail, head, _ = self.ends_of(link)
         own = self.own[link].get("length_km")
@@ -105,7 +110,7 @@ class Network(Elements):
                 raise InputError(f"{self.title(element)} {error}") from None
 
         out = {element for element, own in enumerate(self.own) if own.get("out_of_service")}
-        self.absent = out | {member for member, groups in self.groups_of.items() if groups & out}
+        self.absent = self.with_members(out)
         used = set().union(*self.groups_of.values())
         for group in self.risk_groups:
             if group not in used:
@@ -155,6 +160,10 @@ class Network(Elements):
                     "Give it mtbf and mttr."
                 )
         return inventory.items()
+
+    def with_members(self, elements: set[int]) -> set[int]:
+        """These elements, and the members of any risk group among them."""
+        return elements | {member for member, own in self.groups_of.items() if own & elements}
 
     def flagged(self, flag: str) -> list[int]:
         return [e for e, own in enumerate(self.own) if own.get(flag) and e not in self.absent]

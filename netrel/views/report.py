@@ -28,8 +28,7 @@ def report(network: Network, found: Dossier, title: str, notes: Sequence[str]) -
 
     def marks(keys: Iterable[Hashable]) -> str:
         """The numbers of the map's shapes for these elements. Names never reach the script."""
-        elements = set(map(number, keys))
-        elements |= {member for member, groups in network.groups_of.items() if groups & elements}
+        elements = network.with_members(set(map(number, keys)))
         return " ".join(
             str(element) for element in sorted(elements) if element < network.links.stop
         )
@@ -75,7 +74,7 @@ def _map(network: Network, found: Dossier) -> dict[str, Any]:
     terminals = network.terminals([found.overview.source, found.overview.target])
     scene = Scene(network, terminals, _WIDTH, _HEIGHT)
     singles = {number(cut.elements[0]) for cut in found.cuts or () if cut.order == 1}
-    singles |= {member for member, groups in network.groups_of.items() if groups & singles}
+    singles = network.with_members(singles)
 
     def point(spot: Any) -> tuple[str, str]:
         return f"{spot[0]:.1f}", f"{_HEIGHT - spot[1]:.1f}"
