@@ -1,16 +1,13 @@
 """The networks that are timed, and their two terminals."""
 
 import csv
-import itertools
 import os
-import random
 from importlib import resources
 from pathlib import Path
 
 import networkx as nx
-import topohub
 
-import netrel
+from benchmarks.generators import structure
 
 # The unavailability of every node and of every link.
 FAILING = {"links": (0.0, 0.01), "both": (0.001, 0.01), "nodes": (0.001, 0.0)}
@@ -37,43 +34,6 @@ def standard() -> list[str]:
     ]
 
 
-def _fat_tree(ports: int) -> nx.Graph:
-    graph, half = nx.Graph(ends=[("edge", 0, 0), ("edge", 1, 0)]), range(ports // 2)
-    for pod, upper, other in itertools.product(range(ports), half, half):
-        graph.add_edge(("edge", pod, other), ("aggregation", pod, upper))
-        graph.add_edge(("aggregation", pod, upper), ("core", upper, other))
-    return graph
-
-
-def _three_tree(nodes: int) -> nx.Graph:
-    graph, triangles, chance = nx.complete_graph(3), [(0, 1, 2)], random.Random(0)
-    for node in range(3, nodes):
-        a, b, c = chance.choice(triangles)
-        graph.add_edges_from((node, other) for other in (a, b, c))
-        triangles += [(a, b, node), (a, c, node), (b, c, node)]
-    return graph
-
-
-def _cube(dimension: int) -> nx.Graph:
-    return nx.convert_node_labels_to_integers(nx.hypercube_graph(dimension))
-
-
-def _structure(name: str) -> nx.Graph:
-    family, _, member = name.partition("/")
-    if family == "zoo":
-        return netrel.load(f"{zoo_folder()}/{member}.graphml")
-    if family in ("grid", "ladder"):
-        rows = int(member) if family == "grid" else 2
-        return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, int(member)))
-    if family == "leaf-spine":
-        return nx.complete_bipartite_graph(*map(int, member.split("x")))
-    if family in ("fat-tree", "3-tree", "hypercube"):
-        return {"fat-tree": _fat_tree, "3-tree": _three_tree, "hypercube": _cube}[family](
-            int(member)
-        )
-    return nx.node_link_graph(topohub.get(name), edges="edges")
-
-
 def _terminals(name: str, graph: nx.Graph) -> list[object]:
     """Those of the reference values, or else two nodes far apart."""
     if name.startswith("leaf-spine"):
@@ -97,7 +57,7 @@ def network(
     name: str, node_down: float, link_down: float, lengths: bool = False
 ) -> tuple[nx.Graph, int, int]:
     """The graph, with its nodes numbered and no other attributes, and its terminals."""
-    found = _structure(name)
+    found = structure(name, zoo_folder())
     number = {node: index for index, node in enumerate(found)}
     graph = nx.MultiGraph() if found.is_multigraph() else nx.Graph()
     graph.add_nodes_from(number.values(), unavailability=node_down)

@@ -60,8 +60,8 @@ def rare_events() -> Iterator[Figure]:
 def _plain_rate(name: str) -> float:
     """That of netrel's own compiled plain sampling, in samples a second."""
     from netrel.engine import strategy
-    from netrel.engine.kernels import sampling
-    from netrel.engine.witnesses import Witnesses
+    from netrel.engine.branching.witnesses import Witnesses
+    from netrel.engine.simulation.kernels import sampling
     from netrel.model.network import Network
 
     graph, *ends = network(name, 0, 0.125)

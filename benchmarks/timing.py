@@ -96,7 +96,7 @@ def capped(
 
 def load_engine() -> None:
     """As in a program that has already asked enough for the compiled code to be loaded."""
-    importlib.import_module("netrel.engine.kernels.jit")
+    importlib.import_module("netrel.engine.jit")
     for tool in (tools.netrel, tools.netrel_bounds):
         tool(*networks.network("grid/9", 1e-4, 1e-3))()
 

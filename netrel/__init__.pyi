@@ -28,8 +28,8 @@ from .analysis.planning.proposals import propose as propose
 from .analysis.result import Path as Path
 from .analysis.result import Result as Result
 from .analysis.risk.estimate import estimate as estimate
-from .analysis.risk.estimates import Estimate as Estimate
-from .analysis.risk.estimates import Estimates as Estimates
+from .analysis.risk.fitted_figures import Estimate as Estimate
+from .analysis.risk.fitted_figures import Estimates as Estimates
 from .analysis.risk.sla import SLA as SLA
 from .analysis.risk.sla import sla as sla
 from .analysis.risk.uncertainty import Uncertainty as Uncertainty
@@ -50,22 +50,22 @@ from .errors import InputError as InputError
 from .errors import LimitError as LimitError
 from .errors import NetrelError as NetrelError
 from .errors import NetrelWarning as NetrelWarning
-from .io.failure_log import load_failure_log as load_failure_log
-from .io.outages import load_outages as load_outages
-from .io.records import load_flows as load_flows
-from .io.records import load_requirements as load_requirements
+from .io.records.failure_log import load_failure_log as load_failure_log
+from .io.records.flows import load_flows as load_flows
+from .io.records.outages import load_outages as load_outages
+from .io.records.requirements import load_requirements as load_requirements
 from .io.topology import example as example
 from .io.topology import save as save
 from .loading import load as load
 from .model.defaults import with_defaults as with_defaults
 from .model.underlay import with_underlay as with_underlay
 from .model.what_if import what_if as what_if
-from .views.charts import plot_availability_curve as plot_availability_curve
-from .views.charts import plot_importance_bars as plot_importance_bars
-from .views.cut_map import plot_cuts as plot_cuts
-from .views.maps import plot_importance as plot_importance
-from .views.maps import plot_weakest_paths as plot_weakest_paths
+from .views.plots.availability_curve import plot_availability_curve as plot_availability_curve
+from .views.plots.by_result import plot_result as plot_result
+from .views.plots.cut_map import plot_cuts as plot_cuts
+from .views.plots.importance_bars import plot_importance_bars as plot_importance_bars
+from .views.plots.importance_map import plot_importance as plot_importance
+from .views.plots.path_map import plot_weakest_paths as plot_weakest_paths
 from .views.report.page import report as report
-from .views.result_plots import plot_result as plot_result
 
 __version__: str

@@ -1,4 +1,4 @@
-"""Make netrel/views/outlines.npz from countries-50m.json of the npm package world-atlas 2.0.2.
+"""Make netrel/views/plots/outlines.npz from countries-50m.json of npm's world-atlas 2.0.2.
 
 Run: python scripts/outlines.py PATH/countries-50m.json
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 STEPS_PER_DEGREE = 50
-OUT = Path(__file__).parents[1] / "netrel" / "views" / "outlines.npz"
+OUT = Path(__file__).parents[1] / "netrel" / "views" / "plots" / "outlines.npz"
 
 
 def numbers(nested: list | int) -> list[int]:

@@ -1,17 +1,15 @@
 """Networks to test on: small random ones, and published ones."""
 
 import csv
-import itertools
 import math
 from pathlib import Path
 from unittest import mock
 
 import networkx as nx
 import pytest
-import topohub
 from hypothesis import strategies as st
 
-import netrel
+from benchmarks.generators import structure
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -127,27 +125,13 @@ def small_networks(draw, data=LEVELS, directed=None, groups=True, most_failing=8
 
 
 def published(name, node_unavailability=0.001, link_unavailability=0.01):
-    if name.startswith("zoo/"):
-        if not OUTSIDE.is_dir():
-            pytest.skip("the Topology Zoo is not beside the checkout")
-        graph = netrel.load(OUTSIDE / f"{name}.graphml")
-    elif name.startswith("grid/"):
-        side = int(name.removeprefix("grid/"))
-        graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
-    else:
-        graph = nx.node_link_graph(topohub.get(name), edges="edges")
-        for _, values in graph.nodes(data=True):
-            values.pop("name", None)
+    if name.startswith("zoo/") and not OUTSIDE.is_dir():
+        pytest.skip("the Topology Zoo is not beside the checkout")
+    graph = structure(name, OUTSIDE / "zoo")
+    for _, values in graph.nodes(data=True):
+        values.pop("name", None)
     nx.set_node_attributes(graph, node_unavailability, "unavailability")
     nx.set_edge_attributes(graph, link_unavailability, "unavailability")
-    return graph
-
-
-def fat_tree(k):
-    half, graph = range(k // 2), nx.Graph()
-    for pod, a, b in itertools.product(range(k), half, half):
-        graph.add_edge(f"edge{pod}.{a}", f"aggregation{pod}.{b}")
-        graph.add_edge(f"aggregation{pod}.{a}", f"core{a}.{b}")
     return graph
 
 

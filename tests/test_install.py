@@ -31,5 +31,5 @@ def test_an_installed_copy_analyses_the_bridge(tmp_path, origin):
     bridge = python("-c", "import netrel; print(netrel.example('bridge'))", **there).strip()
     assert bridge.startswith(str(site))
     assert "0.97848 (exact)" in python(site / "bin" / "netrel", "analyze", bridge, **there)
-    for data in ("views/templates/report.html", "views/outlines.npz", "py.typed"):
+    for data in ("views/report/templates/report.html", "views/plots/outlines.npz", "py.typed"):
         assert (site / "netrel" / data).exists()

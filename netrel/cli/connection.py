@@ -22,8 +22,9 @@ from netrel.cli.job import Job
 from netrel.cli.options import DATA, Precision, Service, option
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import direction_of
-from netrel.views import direction_text, network_text, text
-from netrel.views.as_json import fields
+from netrel.views import text
+from netrel.views.text import direction_text, network_text
+from netrel.views.text.as_json import fields
 
 
 @command(Service, Precision, *DATA)
@@ -239,7 +240,7 @@ def pairs(
     if heat_map:
         job.chart(network, found, heat_map)
     if plot:
-        from netrel.views.maps import draw_weakest_directions
+        from netrel.views.plots.direction_map import draw_weakest_directions
 
         job.draw(draw_weakest_directions(network, found), plot)
     if found.stopped_by:

@@ -15,7 +15,7 @@ from netrel.errors import InputError
 from netrel.io import topology
 from netrel.io.document import readings
 from netrel.io.files import naming, write_bytes
-from netrel.views.as_json import fields
+from netrel.views.text.as_json import fields
 
 
 @command(*DATA)
@@ -33,7 +33,7 @@ def describe(
       netrel describe topologies/germany50.graphml
     """
     from netrel.analysis.describe import describe, describe_element
-    from netrel.views import network_text
+    from netrel.views.text import network_text
 
     network = job.bare_network
     if element is not None:

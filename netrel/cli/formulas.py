@@ -9,7 +9,7 @@ from netrel.cli.command import command
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Service, flag, option
 from netrel.errors import InputError, suggestion
-from netrel.views.as_json import fields
+from netrel.views.text.as_json import fields
 
 
 @command(Service, *DATA)
@@ -45,9 +45,9 @@ def formula(
       netrel formula topologies/bridge.graphml --derivation
     """
     from netrel.analysis.formulas.formula import closed_form
-    from netrel.views.formula_latex import as_latex
-    from netrel.views.formula_python import as_python
-    from netrel.views.formula_text import as_text, written
+    from netrel.views.formulas.latex import as_latex
+    from netrel.views.formulas.plain import as_text, written
+    from netrel.views.formulas.python import as_python
 
     formats = {"text": as_text, "latex": as_latex, "python": as_python}
     if output_format not in formats:

@@ -15,7 +15,7 @@ from netrel.io.graphs import to_graph
 from netrel.io.topology import read_document
 from netrel.loading import layered
 from netrel.model.defaults import add_defaults, read_defaults, warn_of_idle
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.network import Network
 from netrel.model.underlay import lend_definitions, with_underlay
 from netrel.model.what_if import apply_what_if
@@ -73,20 +73,20 @@ class Inputs:
         below = None
         if self.document.underlay:
             with naming(self.reading.underlay or self.file):
-                below = Draft(lend_definitions(graph, layered(self.document.underlay)))
+                below = Editor(lend_definitions(graph, layered(self.document.underlay)))
                 if defaults[LINK] and not Network(below.graph).with_data:
                     self.console.note(
                         "The underlay has no failure data, so its links got the link defaults."
                     )
                     add_defaults(below, defaults | {NODE: {}})
                     defaults = defaults | {LINK: {}}
-        draft = Draft(graph)
-        add_defaults(draft, defaults)
+        editor = Editor(graph)
+        add_defaults(editor, defaults)
         if below:
-            draft = Draft(with_underlay(draft.graph, below.graph))
-        apply_what_if(draft, what_if.down or (), values, what_if.without_optional)
-        warn_of_idle(draft, defaults)
-        return draft.graph
+            editor = Editor(with_underlay(editor.graph, below.graph))
+        apply_what_if(editor, what_if.down or (), values, what_if.without_optional)
+        warn_of_idle(editor, defaults)
+        return editor.graph
 
     def _set(self) -> dict[str, dict[str, str]]:
         values: dict[str, dict[str, str]] = {}

@@ -19,14 +19,13 @@ from netrel.cli.inputs import Inputs
 from netrel.cli.options import Defaults, Precision, Reading, Service, WhatIf
 from netrel.errors import InputError, listing, warn
 from netrel.io.files import naming, suffix, write_bytes
-from netrel.io.records import load_flows
-from netrel.io.spreadsheets import TABLE_ENDINGS, write_sheets
+from netrel.io.records.flows import load_flows
+from netrel.io.tables.writing import TABLE_ENDINGS, write_sheets
 from netrel.model import walks
 from netrel.model.direction import Direction
 from netrel.model.network import Network, network_of
-from netrel.views import as_json
-from netrel.views.direction_text import footer, optional_notes, routing_lines
-from netrel.views.text import clean, plural
+from netrel.views.text import as_json, clean, plural
+from netrel.views.text.direction_text import footer, optional_notes, routing_lines
 
 # For a figure that is only shown beside what was asked.
 _BESIDE_SECONDS = 10.0
@@ -153,7 +152,7 @@ class Job:
     def will_write(self, *paths: Path | None, pictures: Iterable[Path | None] = ()) -> None:
         """Refuse a bad output before the work is done."""
         for path in filter(None, pictures):
-            from netrel.views.figures import check_format
+            from netrel.views.plots.figures import check_format
 
             check_format(path)
         for path in filter(None, (*paths, *pictures)):
@@ -199,13 +198,13 @@ class Job:
         self.console.say("Wrote", path)
 
     def draw(self, ax: Any, path: Path) -> None:
-        from netrel.views.figures import save_figure
+        from netrel.views.plots.figures import save_figure
 
         save_figure(ax, path)
         self.wrote(path)
 
     def chart(self, data: Any, result: Any, path: Path) -> None:
-        from netrel.views.result_plots import plot_result
+        from netrel.views.plots.by_result import plot_result
 
         self.draw(plot_result(data, result), path)
 

@@ -11,7 +11,7 @@ from netrel.cli.console import NOT_MET
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, flag, option
 from netrel.errors import InputError
-from netrel.views.as_json import fields
+from netrel.views.text.as_json import fields
 
 
 def _ends(job: Job, source: str | None, target: str | None) -> tuple[Hashable, Hashable]:
@@ -44,7 +44,7 @@ def duty(
       netrel duty topologies/direction.graphml --required-availability 0.995
     """
     from netrel.analysis.operation.duty import duty
-    from netrel.views import operation_text
+    from netrel.views.text import operation_text
 
     found = duty(
         job.network,
@@ -95,7 +95,7 @@ def delivery(
     """
     from netrel.analysis.operation.delivery import delivery
     from netrel.attributes.records import split_path
-    from netrel.views import operation_text
+    from netrel.views.text import operation_text
 
     if blocking:
         job.idle("--blocking takes its place", flows=flows)
@@ -164,8 +164,8 @@ def software(
       netrel software topologies/ntds-log.csv --fit likelihood
     """
     from netrel.analysis.operation.software import software
-    from netrel.io.failure_log import load_failure_log
-    from netrel.views import operation_text
+    from netrel.io.records.failure_log import load_failure_log
+    from netrel.views.text import operation_text
 
     job.will_write(pictures=[plot])
     log = load_failure_log(job.file, unit=unit, start=start)

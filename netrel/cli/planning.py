@@ -13,8 +13,8 @@ from netrel.cli.options import DATA, Precision, Service, flag, option
 from netrel.errors import InfeasibleError
 from netrel.io.files import write_bytes
 from netrel.model.direction import direction_of
-from netrel.views import network_text
-from netrel.views.as_json import fields
+from netrel.views.text import network_text
+from netrel.views.text.as_json import fields
 
 
 def _requirements(
@@ -22,7 +22,7 @@ def _requirements(
 ) -> dict[tuple[Any, Any], Any]:
     """Of two requirements on one direction with no routing of their own, the stricter stands."""
     from netrel.attributes.levels import allowed_unavailability
-    from netrel.io.records import load_requirements
+    from netrel.io.records.requirements import load_requirements
 
     required: dict[tuple[Any, Any], Any] = {}
     if table:

@@ -14,10 +14,10 @@ from netrel.cli.job import Job
 from netrel.cli.options import DATA, Reading, Service, flag, option
 from netrel.errors import InputError
 from netrel.io.files import naming, suffix
-from netrel.io.spreadsheets import TABLE_ENDINGS
+from netrel.io.tables.writing import TABLE_ENDINGS
 from netrel.io.topology import save, writer
-from netrel.views import risk_text
-from netrel.views.as_json import fields
+from netrel.views.text import risk_text
+from netrel.views.text.as_json import fields
 
 _AMOUNTS = dict(quantities.MONEY) | {"%": quantities.MONEY["$"]}
 Seed = Annotated[int, option("N", "The same seed gives the same result.")]
@@ -208,7 +208,7 @@ def estimate(
       netrel estimate topologies/tickets.csv --start 2023-01-01 --end 2026-01-01
     """
     from netrel.analysis.risk.estimate import estimate
-    from netrel.io.outages import load_outages
+    from netrel.io.records.outages import load_outages
 
     with session() as console:
         job = Job(network or log, [Reading(equipment, nodes, mirrored=mirrored)], console)

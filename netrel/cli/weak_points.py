@@ -10,8 +10,9 @@ from netrel.cli.options import DATA, Precision, Service, option
 from netrel.errors import InputError, suggestion
 from netrel.io.files import suffix
 from netrel.io.topology import save
-from netrel.views import direction_text, text
-from netrel.views.as_json import fields
+from netrel.views import text
+from netrel.views.text import direction_text
+from netrel.views.text.as_json import fields
 
 _PLOTS = ("paths", "cuts", "importance", "bars", "curve")
 
@@ -140,8 +141,12 @@ def plot(
     from netrel.analysis.weak_points.importance import importances
     from netrel.analysis.weak_points.likeliest_cuts import likeliest_cuts
     from netrel.analysis.weak_points.weakest_paths import availability_curve, weakest_paths
-    from netrel.views import charts, cut_map, maps
-    from netrel.views.scene import titled
+    from netrel.views.plots import cut_map
+    from netrel.views.plots.availability_curve import draw_availability_curve
+    from netrel.views.plots.importance_bars import draw_importance_bars
+    from netrel.views.plots.importance_map import draw_importance
+    from netrel.views.plots.path_map import checked_top, draw_weakest_paths
+    from netrel.views.plots.scene import titled
 
     if kind not in _PLOTS:
         raise InputError(f"There is no plot {kind!r}. {suggestion(kind, _PLOTS)}")
@@ -151,19 +156,19 @@ def plot(
     direction = job.minded(source, target)
     if kind == "curve":
         points = availability_curve(direction, job.options)
-        job.draw(charts.draw_availability_curve(titled(direction), points), output)
+        job.draw(draw_availability_curve(titled(direction), points), output)
     elif kind == "paths":
-        weakest = weakest_paths(direction, maps.checked_top(top or 5), job.options)
-        job.draw(maps.draw_weakest_paths(weakest), output)
+        weakest = weakest_paths(direction, checked_top(top or 5), job.options)
+        job.draw(draw_weakest_paths(weakest), output)
         job.finish(weakest.result)
     elif kind == "cuts":
-        likeliest = likeliest_cuts(direction, maps.checked_top(top or 5), job.options)
+        likeliest = likeliest_cuts(direction, checked_top(top or 5), job.options)
         job.draw(cut_map.draw_cuts(likeliest), output)
         job.finish(likeliest.result)
     else:
         found = importances(direction, job.options)
         if kind == "bars":
-            job.draw(charts.draw_importance_bars(titled(direction), found, top or 15), output)
+            job.draw(draw_importance_bars(titled(direction), found, top or 15), output)
         else:
-            job.draw(maps.draw_importance(direction, found), output)
+            job.draw(draw_importance(direction, found), output)
         job.finish(found.result)

@@ -9,14 +9,14 @@ from netrel import collector
 from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance, Circuit, in_series
-from netrel.engine.plan import Outcome, Plan, make_plan
 from netrel.engine.problem import Problem
 from netrel.engine.reduction import reduce
+from netrel.engine.sweep.plan import Outcome, Plan, make_plan
 from netrel.errors import LimitError, argument
 
 if TYPE_CHECKING:
-    from netrel.engine.branching import Branching
-    from netrel.engine.ordering import Order
+    from netrel.engine.branching.driver import Branching
+    from netrel.engine.sweep.ordering import Order
 
 # Covers the rounding of the sums, so that the bounds hold in floating point too.
 ROUNDING = 1e-11
@@ -58,7 +58,7 @@ class Core:
     @functools.cached_property
     @collector.paused()
     def order(self) -> "Order | None":
-        from netrel.engine.ordering import order_links
+        from netrel.engine.sweep.ordering import order_links
 
         problem = self.problem
         return None if problem.condition else order_links(problem, self._pruned, self._budget)
@@ -91,13 +91,13 @@ class Core:
 
     @functools.cached_property
     def branching(self) -> "Branching":
-        from netrel.engine.branching import Branching
+        from netrel.engine.branching.driver import Branching
 
         return Branching(self.problem)
 
     @functools.cached_property
     def _compiled(self) -> Sweep:
-        from netrel.engine.frontier import CompiledSweep
+        from netrel.engine.sweep.compiled_sweep import CompiledSweep
 
         assert self.plan is not None
         return CompiledSweep(self.plan, self.problem.one_way)
@@ -116,7 +116,7 @@ class Core:
         can_compile = not problem.one_way or (len(problem.terminals) == 2 and not problem.mutual)
         if can_compile and strategy.use_compiled(plain + len(plan.steps) * strategy.STEP_IN_NUMPY):
             return self._compiled(chances, threshold, record, budget)
-        from netrel.engine.array_sweep import ArraySweep
+        from netrel.engine.sweep.array_sweep import ArraySweep
 
         return ArraySweep(plan)(chances, threshold, record, budget)
 

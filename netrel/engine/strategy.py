@@ -62,10 +62,7 @@ def use_compiled(plain_seconds: float) -> bool:
     Uncompiled work adds up, so that a program that asks many small questions gets there too.
     """
     global _plain_seconds
-    if (
-        "netrel.engine.kernels.jit" in sys.modules
-        or _plain_seconds + plain_seconds > LOADING_SECONDS
-    ):
+    if "netrel.engine.jit" in sys.modules or _plain_seconds + plain_seconds > LOADING_SECONDS:
         return True
     _plain_seconds += plain_seconds
     return False
@@ -75,7 +72,7 @@ def runnable(kernels: ModuleType, plain_seconds: float = math.inf) -> Any:
     """A module of kernels, compiled or as it is."""
     if not use_compiled(plain_seconds):
         return kernels
-    from netrel.engine.kernels.jit import compiled
+    from netrel.engine.jit import compiled
 
     return compiled(kernels)
 

@@ -14,7 +14,7 @@ from netrel.attributes.unit_columns import unit_columns
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import LINK, NODE, understand
 from netrel.errors import InputError
-from netrel.io.ends import port_side
+from netrel.io.tables.ends import port_side
 
 FORMAT_VERSION = 1
 VERSION_KEY = "netrel_format"

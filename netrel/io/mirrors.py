@@ -7,7 +7,7 @@ from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import Document, Link
-from netrel.io.ends import port_side
+from netrel.io.tables.ends import port_side
 
 CHOICES = ("merge", "keep")
 

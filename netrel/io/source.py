@@ -7,12 +7,14 @@ from xml.etree.ElementTree import Element
 
 from netrel.attributes.definitions import parse_json
 from netrel.errors import InputError, suggestion
-from netrel.io import delimited, other_workbooks, workbook, xml
-from netrel.io.columns import Columns
+from netrel.io import xml
 from netrel.io.files import FilePath, check_count, decode, read_bytes, suffix
 from netrel.io.foreign import refuse_foreign
-from netrel.io.sheets import Sheet
-from netrel.io.tables import Layout, Table, choose, split, table, warn_unread
+from netrel.io.tables import delimited, ods_and_xls, xlsx
+from netrel.io.tables.cells import Sheet
+from netrel.io.tables.columns import Columns
+from netrel.io.tables.finding import Table, choose, split, table, warn_unread
+from netrel.io.tables.layout import Layout
 
 
 class Source:
@@ -59,8 +61,8 @@ class Source:
         if not self.binary:
             return []
         if self.data.startswith(b"\xd0\xcf") or b"opendocument.spreadsheet" in self.data[:200]:
-            return other_workbooks.read(self.data)
-        return workbook.read(self.data)
+            return ods_and_xls.read(self.data)
+        return xlsx.read(self.data)
 
     def choose_layer(self, names: list[str], what: str, default: int = 0) -> int:
         """The place of the one that the user named."""

@@ -14,13 +14,13 @@ from netrel.attributes.suspects import RESULTS
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import GROUP, LINK, NODE
 from netrel.errors import InputError, listing, suggestion, warn
-from netrel.io.columns import Columns
 from netrel.io.document import VERSION_KEY, Document
 from netrel.io.files import FilePath, decode, naming, read_bytes, suffix, write_bytes
 from netrel.io.formats import linklist
-from netrel.io.formats.table import WRITERS, read
+from netrel.io.formats.registry import WRITERS, read
 from netrel.io.graphs import from_graph
 from netrel.io.source import Source, read_table
+from netrel.io.tables.columns import Columns
 
 
 @collector.paused()

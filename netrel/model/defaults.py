@@ -15,7 +15,7 @@ from netrel.attributes.vocabulary import (
 )
 from netrel.errors import InputError, argument, listing, spelt, warn
 from netrel.model import precedence
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.precedence import DEFAULT
 
 
@@ -65,10 +65,10 @@ def with_defaults(
         link_mttr=link_mttr,
         cuts_per_km_year=cuts_per_km_year,
     )
-    draft = Draft(graph)
-    add_defaults(draft, defaults)
-    warn_of_idle(draft, defaults)
-    return draft.graph
+    editor = Editor(graph)
+    add_defaults(editor, defaults)
+    warn_of_idle(editor, defaults)
+    return editor.graph
 
 
 def read_defaults(**given: Quantity) -> dict[str, Values]:
@@ -97,12 +97,12 @@ def _option(kind: str, name: str) -> str:
     return argument(name if name == "cuts_per_km_year" else f"{kind}_{name}")
 
 
-def add_defaults(draft: Draft, defaults: dict[str, Values]) -> None:
-    draft.history.defaults.append(defaults)
-    fill(draft, defaults, range(draft.links.stop))
+def add_defaults(editor: Editor, defaults: dict[str, Values]) -> None:
+    editor.origins.defaults.append(defaults)
+    fill(editor, defaults, range(editor.links.stop))
 
 
-def fill(draft: Draft, defaults: dict[str, Values], elements: Iterable[int]) -> None:
+def fill(editor: Editor, defaults: dict[str, Values], elements: Iterable[int]) -> None:
     plain = {
         kind: {name: value for name, value in values.items() if name != "cuts_per_km_year"}
         for kind, values in defaults.items()
@@ -114,30 +114,30 @@ def fill(draft: Draft, defaults: dict[str, Values], elements: Iterable[int]) -> 
     }
     added = {}
     for element in elements:
-        if element in draft.links and "cuts_per_km_year" in by_length:
-            added[element] = draft.gaps(element, by_length)
-        elif element not in draft.risk_groups:
-            added[element] = draft.gaps(element, plain[draft.kind(element)])
+        if element in editor.links and "cuts_per_km_year" in by_length:
+            added[element] = editor.gaps(element, by_length)
+        elif element not in editor.risk_groups:
+            added[element] = editor.gaps(element, plain[editor.kind(element)])
     if measured := [link for link, values in added.items() if "cuts_per_km_year" in values]:
-        lengths = _lengths(draft, measured, plain[LINK])
+        lengths = _lengths(editor, measured, plain[LINK])
         for link in measured:
             if (length := lengths[link]) is None:
-                added[link] = draft.gaps(link, plain[LINK])
-            elif "length_km" not in draft.own[link]:
-                guessed = draft.length_km(link) is None
+                added[link] = editor.gaps(link, plain[LINK])
+            elif "length_km" not in editor.own[link]:
+                guessed = editor.length_km(link) is None
                 origin = precedence.MEDIAN if guessed else precedence.COORDINATES
-                draft.change(link, {"length_km": length}, origin)
+                editor.change(link, {"length_km": length}, origin)
     for element, values in added.items():
         if values:
-            draft.replace(element, draft.own[element] | values, values.keys(), DEFAULT)
+            editor.replace(element, editor.own[element] | values, values.keys(), DEFAULT)
 
 
-def _lengths(draft: Draft, links: list[int], fallback: Values) -> dict[int, float | None]:
+def _lengths(editor: Editor, links: list[int], fallback: Values) -> dict[int, float | None]:
     """None for a link that has no length and takes the `fallback` instead."""
-    lengths = {link: draft.length_km(link) for link in draft.links}
+    lengths = {link: editor.length_km(link) for link in editor.links}
     known = [length for length in lengths.values() if length]
     if unmeasured := [link for link in links if lengths[link] is None]:
-        names = listing(draft.names[link] for link in unmeasured)
+        names = listing(editor.names[link] for link in unmeasured)
         which = f"{len(unmeasured):,} of the links have no length ({names})"
         if has(fallback, LEVEL + LIFE):
             given = ", ".join(f"{k} {v:.12g}" for k, v in fallback.items())
@@ -154,20 +154,20 @@ def _lengths(draft: Draft, links: list[int], fallback: Values) -> dict[int, floa
                 f"{argument('cuts_per_km_year')} needs lengths, and no link has one. Give links "
                 f"length_km, or nodes latitude and longitude; or use {argument('link_mtbf')}."
             )
-    if flat := [draft.names[link] for link in links if lengths[link] == 0]:
+    if flat := [editor.names[link] for link in links if lengths[link] == 0]:
         warn(f"{len(flat):,} links have length 0, so they never fail: {listing(flat)}.")
     return lengths
 
 
-def warn_of_idle(draft: Draft, defaults: dict[str, Values]) -> None:
-    for kind, elements in ((NODE, draft.nodes), (LINK, draft.links)):
+def warn_of_idle(editor: Editor, defaults: dict[str, Values]) -> None:
+    for kind, elements in ((NODE, editor.nodes), (LINK, editor.links)):
         idle = {name: value for name, value in defaults[kind].items() if name != "unavailability"}
         if has(idle, LIFE):  # it had to be given beside that, so it is not idle by itself
             del idle["mttr"]
         for element in elements:
             if not idle:
                 break
-            for name, origin in draft.marks(element).items():
+            for name, origin in editor.marks(element).items():
                 if origin == DEFAULT:
                     idle.pop(name.removeprefix("default_"), None)
         if idle:

@@ -9,9 +9,9 @@ from netrel.attributes.routing import ANY_PATH, Routing, checked
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, NEVER, Chance
 from netrel.engine.problem import SLACK, Demand, Limits, Link, Problem
-from netrel.engine.route_search import RouteSearch
+from netrel.engine.routes.best_routes import RouteSearch
 from netrel.errors import InputError
-from netrel.model import carrying, walks
+from netrel.model import route_limits, walks
 from netrel.model.names import AnyOf
 from netrel.model.network import Network, Topology, network_of
 
@@ -42,9 +42,9 @@ class Direction:
         self.sources, self.targets = tuple(sources), tuple(targets)
         self.terminals = tuple(dict.fromkeys((*sources, *targets)))
         self._chances = network.chances if chances is None else chances
-        self.limits = carrying.limits(self.routing)
+        self.limits = route_limits.limits(self.routing)
         if self.routing.demand is not None:
-            carrying.require_capacity(network)
+            route_limits.require_capacity(network)
 
     @property
     def source(self) -> Hashable:
@@ -97,10 +97,10 @@ class Direction:
             return problem
         nothing = (0.0,) * len(self.limits)
         of_links = [
-            carrying.uses(network, link.part, self.limits) if link.part >= 0 else nothing
+            route_limits.uses(network, link.part, self.limits) if link.part >= 0 else nothing
             for link in problem.links
         ]
-        of_nodes = {node: carrying.uses(network, node, self.limits) for node in network.nodes}
+        of_nodes = {node: route_limits.uses(network, node, self.limits) for node in network.nodes}
         most = tuple(limit.most for limit in self.limits)
         return problem._replace(condition=Limits(most, of_links, of_nodes))
 
@@ -206,12 +206,12 @@ class Direction:
     def _fault(self, walk: Sequence[int]) -> str | None:
         """Why a route cannot carry the service."""
         for limit, used in zip(
-            self.limits, carrying.total(self.network, walk, self.limits), strict=True
+            self.limits, route_limits.total(self.network, walk, self.limits), strict=True
         ):
             if used > limit.most * SLACK:
                 return f"takes {used:,.6g} {limit.unit}, over the limit of {limit.most:,.6g}"
         if (demand := self.routing.demand) is not None:
-            room = min(carrying.capacity(self.network, element) for element in walk)
+            room = min(route_limits.capacity(self.network, element) for element in walk)
             if room * SLACK < float(demand):
                 return f"has a capacity of only {room:,.6g} Gbit/s"
         return None
@@ -233,8 +233,8 @@ def only(problem: Problem, variable: Collection[int]) -> Problem:
 
 
 def with_demand(network: Network, problem: Problem, amount: float = math.inf) -> Problem:
-    of_links = [carrying.capacity(network, link.part) for link in problem.links]
-    of_nodes = {node: carrying.capacity(network, node) for node in network.nodes}
+    of_links = [route_limits.capacity(network, link.part) for link in problem.links]
+    of_nodes = {node: route_limits.capacity(network, node) for node in network.nodes}
     return problem._replace(condition=Demand(amount, of_links, of_nodes))
 
 
@@ -243,7 +243,7 @@ def wide_enough(network: Network, problem: Problem, demand: float) -> Problem:
     links = [
         link
         for link in problem.links
-        if min(carrying.capacity(network, each) for each in link[:3]) * SLACK >= demand
+        if min(route_limits.capacity(network, each) for each in link[:3]) * SLACK >= demand
     ]
     return problem._replace(links=links)
 

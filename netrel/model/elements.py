@@ -18,7 +18,7 @@ from netrel.attributes.vocabulary import FAILURE_DATA, GROUP, LINK, NODE
 from netrel.engine.circuit import ALWAYS
 from netrel.engine.problem import Link, Problem
 from netrel.errors import InputError
-from netrel.model import history, precedence
+from netrel.model import origins, precedence
 from netrel.model.catalogue import Catalogue
 from netrel.model.names import Names
 from netrel.model.units import Unit
@@ -68,7 +68,7 @@ class Elements:
             *(("risk_group", name) if name in number else name for name in groups),
         ]
         self.names = Names(self.keys, self.own, len(nodes), self.ends)
-        self.history = history.of(graph)
+        self.origins = origins.of(graph)
         self._from_file: dict[int, Values] = {}
         self._file_defaults = {
             owner: typed([default], owner, lambda _: "The file's default")[0]
@@ -108,7 +108,7 @@ class Elements:
     def marks(self, element: int) -> dict[str, str]:
         """The origins of those of an element's `own` values that came from elsewhere."""
         from_file = dict.fromkeys(self._from_file.get(element, ()), precedence.FILE_DEFAULT)
-        return from_file | self.history.marks(self.keys[element], self.own[element])
+        return from_file | self.origins.marks(self.keys[element], self.own[element])
 
     @contextmanager
     def blaming(self, element: int) -> Iterator[None]:

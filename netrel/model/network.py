@@ -108,7 +108,7 @@ class Network(Elements):
 
     def origin(self, element: int, name: str) -> str:
         own = self.own[element]
-        changed = name in self.history.types.get(own.get("equipment", ""), ())
+        changed = name in self.origins.types.get(own.get("equipment", ""), ())
         return precedence.origin(name, own, self.marks(element), self.catalogue.row(own), changed)
 
     def left_out(self, nodes: Iterable[int]) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from netrel.attributes.values import Values, is_blank
 from netrel.attributes.vocabulary import FAILURE_DATA
 from netrel.errors import InputError, listing, warn
 from netrel.model import precedence, walks
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.network import Network
 
 _KEPT = (*FAILURE_DATA, "equipment", "count", "needed", "duty", "error_factor", "out_of_service")
@@ -39,16 +39,16 @@ def with_underlay(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
     >>> [cut.elements for cut in netrel.cut_sets(with_underlay(routers, fibres), "Kyiv", "Lviv", 1)]
     [('Kyiv--Korosten',)]
     """
-    draft, below = Draft(graph), Network(lend_definitions(graph, underlay))
-    layer = _Layer(draft, below)
+    editor, below = Editor(graph), Network(lend_definitions(graph, underlay))
+    layer = _Layer(editor, below)
     unrouted = []
-    for link in draft.links:
-        stated = draft.own[link].get("carried_by")
+    for link in editor.links:
+        stated = editor.own[link].get("carried_by")
         try:
             walk = layer.shortest(link) if is_blank(stated) else layer.stated(link, str(stated))
         except InputError as error:
-            raise InputError(f"{draft.title(link)}, in the underlay: {error}") from None
-        unrouted += [draft.names[link]] if is_blank(stated) else []
+            raise InputError(f"{editor.title(link)}, in the underlay: {error}") from None
+        unrouted += [editor.names[link]] if is_blank(stated) else []
         layer.carry(link, walk)
     if unrouted:
         warn(
@@ -57,14 +57,14 @@ def with_underlay(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
         )
     if not layer.named:
         warn("Nothing that these links ride on can fail. Give the underlay failure data.")
-    return draft.graph
+    return editor.graph
 
 
 def lend_definitions(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
     """The underlay, with the upper layer's types and risk groups where it names and lacks them."""
     if not (graph.graph.get("equipment") or graph.graph.get("risk_groups")):
         return underlay
-    upper, lower = Draft(graph), Draft(underlay)
+    upper, lower = Editor(graph), Editor(underlay)
     types = upper.graph.graph.get("equipment", {}) | lower.graph.graph.get("equipment", {})
     rows = [*lower.own, *(types.get(own.get("equipment"), {}) for own in lower.own)]
     named = {name.strip() for row in rows for name in str(row.get("risk_groups", "")).split(";")}
@@ -75,11 +75,13 @@ def lend_definitions(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
 
 
 class _Layer:
-    def __init__(self, draft: Draft, below: Network) -> None:
-        self.draft, self.below = draft, below
-        self.groups = draft.graph.graph.setdefault("risk_groups", {})
-        self.taken = {draft.names[e] for e in range(len(draft.keys))} | {str(k) for k in draft.keys}
-        self.taken |= {"--".join(reversed(draft.names[link].split("--"))) for link in draft.links}
+    def __init__(self, editor: Editor, below: Network) -> None:
+        self.editor, self.below = editor, below
+        self.groups = editor.graph.graph.setdefault("risk_groups", {})
+        self.taken = {editor.names[e] for e in range(len(editor.keys))} | {
+            str(k) for k in editor.keys
+        }
+        self.taken |= {"--".join(reversed(editor.names[link].split("--"))) for link in editor.links}
         self.named: dict[int, str] = {}
         lengths = {link: below.length_km(link) for link in below.links}
         measured = None not in lengths.values()
@@ -92,9 +94,9 @@ class _Layer:
     def _sites(self, link: int) -> list[int | None]:
         """The site of the same id or label as each end."""
         names, found = self.below.names, []
-        for end in self.draft.ends_of(link)[:2]:
-            called = names.nodes_called(self.draft.keys[end]) or names.nodes_called(
-                self.draft.names[end]
+        for end in self.editor.ends_of(link)[:2]:
+            called = names.nodes_called(self.editor.keys[end]) or names.nodes_called(
+                self.editor.names[end]
             )
             found.append(called[0] if len(called) == 1 else None)
         return found
@@ -122,24 +124,24 @@ class _Layer:
         return walks.best_walk(self.below, nodes, options, self.below.chances)
 
     def carry(self, link: int, walk: list[int]) -> None:
-        below, draft = self.below, self.draft
+        below, editor = self.below, self.editor
         needs = [e for e in below.needs(walk) if e in below.with_data or e in below.absent]
-        with draft.blaming(link):
-            own = draft.catalogue.values(draft.own[link]).get("risk_groups", "")
+        with editor.blaming(link):
+            own = editor.catalogue.values(editor.own[link]).get("risk_groups", "")
         names = [name.strip() for name in own.split(";") if name.strip()]
         names += map(self._group, needs)
         values: Values = {"risk_groups": "; ".join(dict.fromkeys(names))} if needs else {}
         lengths = [below.length_km(fibre) for fibre in walk[1::2]]
-        if "length_km" not in draft.own[link] and None not in lengths:
+        if "length_km" not in editor.own[link] and None not in lengths:
             values["length_km"] = sum(filter(None, lengths))
-        draft.change(link, values, precedence.UNDERLAY)
+        editor.change(link, values, precedence.UNDERLAY)
 
     def _group(self, element: int) -> str:
         if element not in self.named:
             below, values = self.below, self._values(element)
             name = below.names[element].replace(";", ",")
             if element in below.risk_groups and name in self.groups:  # one cause, in both layers
-                own = self.draft.own[self.draft.group_numbers[name]]
+                own = self.editor.own[self.editor.group_numbers[name]]
                 if any(own.get(key) != values.get(key) for key in FAILURE_DATA):
                     raise InputError(f"The two layers differ on the risk group {name!r}. Keep one.")
             else:
@@ -149,7 +151,7 @@ class _Layer:
                 self.taken.add(name)
                 self.groups[name] = values
                 for key in values.keys() & FAILURE_DATA:
-                    self.draft.history.note(name, {key: values[key]}, self._origin(element, key))
+                    self.editor.origins.note(name, {key: values[key]}, self._origin(element, key))
             self.named[element] = name
         return self.named[element]
 
@@ -189,7 +191,7 @@ class _Layer:
     def _adopt(self, name: str) -> bool:
         """Give the upper layer a type of the lower one's, unless it has another of that name."""
         row = {key: value for key, value in self.below.catalogue.rows[name].items() if key in _KEPT}
-        if name in self.draft.catalogue.rows:
-            return self.draft.catalogue.rows[name] == row
-        self.draft.graph.graph.setdefault("equipment", {})[name] = row
+        if name in self.editor.catalogue.rows:
+            return self.editor.catalogue.rows[name] == row
+        self.editor.graph.graph.setdefault("equipment", {})[name] = row
         return True

@@ -11,7 +11,7 @@ from netrel.attributes.vocabulary import ATTRIBUTES, FAILURE_DATA, LEVEL, LIFE, 
 from netrel.errors import InputError, argument, listing, spelt, suggestion, warn
 from netrel.model import precedence
 from netrel.model.defaults import fill
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.precedence import DEFAULT, DEFAULTED, WHAT_IF
 
 # A change of one of these is expected to change an availability.
@@ -48,60 +48,60 @@ def what_if(
     >>> round(netrel.availability(what_if(bridge, down=["3"]), "A", "B").availability, 6)
     0.9639
     """
-    draft = Draft(graph)
-    apply_what_if(draft, down, values or {}, without_optional)
-    return draft.graph
+    editor = Editor(graph)
+    apply_what_if(editor, down, values or {}, without_optional)
+    return editor.graph
 
 
 def apply_what_if(
-    draft: Draft,
+    editor: Editor,
     down: Iterable[Any],
     values: Mapping[Any, Mapping[str, Any]],
     without_optional: bool,
 ) -> None:
-    on_types, on_elements = _sorted_out(draft, values)
+    on_types, on_elements = _sorted_out(editor, values)
     # First what each element is, then what its type has, and last what it has itself.
     for element, changes in on_elements.items():
         if "equipment" in changes:
-            _change(draft, element, {"equipment": changes["equipment"]})
+            _change(editor, element, {"equipment": changes["equipment"]})
     for name, changes in on_types.items():
-        _change_type(draft, name, changes)
+        _change_type(editor, name, changes)
     for element, changes in on_elements.items():
         if rest := {name: value for name, value in changes.items() if name != "equipment"}:
-            _change(draft, element, rest)
-    _take_out(draft, down, without_optional)
+            _change(editor, element, rest)
+    _take_out(editor, down, without_optional)
     for element, changes in on_elements.items():
-        if draft.own[element].get("out_of_service") and changes.keys() != {"out_of_service"}:
+        if editor.own[element].get("out_of_service") and changes.keys() != {"out_of_service"}:
             warn(
-                f"{draft.title(element)} is out of service, so {spelt('a change', '--set')} on it "
+                f"{editor.title(element)} is out of service, so {spelt('a change', '--set')} on it "
                 "has no effect."
             )
 
 
-def _take_out(draft: Draft, down: Iterable[Any], without_optional: bool) -> None:
-    out = [_element(draft, name) for name in ([down] if isinstance(down, str) else down)]
+def _take_out(editor: Editor, down: Iterable[Any], without_optional: bool) -> None:
+    out = [_element(editor, name) for name in ([down] if isinstance(down, str) else down)]
     for element in dict.fromkeys(out):
-        if draft.own[element].get("out_of_service"):
+        if editor.own[element].get("out_of_service"):
             warn(
-                f"{draft.title(element)} is out of service already, so {argument('down')} changes "
+                f"{editor.title(element)} is out of service already, so {argument('down')} changes "
                 "nothing."
             )
     if without_optional:
-        optional = [element for element, own in enumerate(draft.own) if own.get("optional")]
+        optional = [element for element, own in enumerate(editor.own) if own.get("optional")]
         if not optional:
             warn(f"{argument('without_optional')} had no effect: no element is marked optional.")
         out += optional
     for element in out:
-        draft.change(element, {"out_of_service": True}, WHAT_IF)
+        editor.change(element, {"out_of_service": True}, WHAT_IF)
 
 
-def _element(draft: Draft, name: Any) -> int:
-    element = draft.names.element(name)
+def _element(editor: Editor, name: Any) -> int:
+    element = editor.names.element(name)
     if isinstance(name, str):
-        others = [draft.kind(other) for other in draft.names.others(name) if other != element]
-        others += [TYPE] if name in draft.catalogue.rows else []
+        others = [editor.kind(other) for other in editor.names.others(name) if other != element]
+        others += [TYPE] if name in editor.catalogue.rows else []
         if others:
-            kind = draft.kind(element)
+            kind = editor.kind(element)
             warn(
                 f"The name {name!r} fits both the {kind} and the {others[0]} of that name. "
                 f"The {kind} was taken; rename one to reach the other."
@@ -110,85 +110,85 @@ def _element(draft: Draft, name: Any) -> int:
 
 
 def _sorted_out(
-    draft: Draft, values: Mapping[Any, Mapping[str, Any]]
+    editor: Editor, values: Mapping[Any, Mapping[str, Any]]
 ) -> tuple[dict[str, Values], dict[int, Values]]:
     on_types, on_elements = {}, dict[int, Values]()
     for name, changes in values.items():
-        if name in draft.catalogue.rows and draft.names.number(name) is None:
+        if name in editor.catalogue.rows and editor.names.number(name) is None:
             on_types[name] = _known(changes, TYPE, name)
-            if draft.names.fits(name):
+            if editor.names.fits(name):
                 warn(
                     f"The name {name!r} fits both an equipment type and an element. The type was "
                     "taken; name the element by its id."
                 )
         else:
-            element = _element(draft, name)
-            earlier, new = on_elements.get(element, {}), _known(changes, draft.kind(element), name)
+            element = _element(editor, name)
+            earlier, new = on_elements.get(element, {}), _known(changes, editor.kind(element), name)
             if twice := earlier.keys() & new.keys():
-                warn(f"{draft.title(element)} is given {listing(twice)} twice. The last counts.")
+                warn(f"{editor.title(element)} is given {listing(twice)} twice. The last counts.")
             on_elements[element] = earlier | new
     return on_types, on_elements
 
 
-def _down(draft: Draft, element: int) -> Any:
+def _down(editor: Editor, element: int) -> Any:
     """An element's unavailability, or a value that equals no other while it lacks data."""
     try:
-        return draft.resolved(element)[1].chance.down
+        return editor.resolved(element)[1].chance.down
     except InputError:
         return object()
 
 
-def _shed_defaults(draft: Draft, element: int) -> None:
-    marks = draft.marks(element)
-    kept = {n: v for n, v in draft.own[element].items() if marks.get(n) not in DEFAULTED}
-    if len(kept) < len(draft.own[element]):
-        draft.replace(element, kept, (), DEFAULT)
+def _shed_defaults(editor: Editor, element: int) -> None:
+    marks = editor.marks(element)
+    kept = {n: v for n, v in editor.own[element].items() if marks.get(n) not in DEFAULTED}
+    if len(kept) < len(editor.own[element]):
+        editor.replace(element, kept, (), DEFAULT)
 
 
-def _refill(draft: Draft, elements: list[int]) -> None:
+def _refill(editor: Editor, elements: list[int]) -> None:
     """A what-if may open gaps that earlier defaults fill."""
-    draft.fill_from_file(elements)
-    for defaults in draft.history.defaults:
-        fill(draft, defaults, elements)
+    editor.fill_from_file(elements)
+    for defaults in editor.origins.defaults:
+        fill(editor, defaults, elements)
 
 
-def _change(draft: Draft, element: int, changes: Values) -> None:
-    before = _down(draft, element)
+def _change(editor: Editor, element: int, changes: Values) -> None:
+    before = _down(editor, element)
     if "equipment" in changes:
-        _shed_defaults(draft, element)
-    draft.change(element, changes, WHAT_IF)
-    _refill(draft, [element])
-    if has(changes, _TELLING) and _down(draft, element) == before:
+        _shed_defaults(editor, element)
+    editor.change(element, changes, WHAT_IF)
+    _refill(editor, [element])
+    if has(changes, _TELLING) and _down(editor, element) == before:
         warn(
-            f"{spelt('The change to', '--set')} {draft.names[element]} {listing(changes)} leaves "
+            f"{spelt('The change to', '--set')} {editor.names[element]} {listing(changes)} leaves "
             "its availability as it was: that value is overruled, unused or the same. "
             "`netrel describe --element` shows what counts."
         )
 
 
-def _change_type(draft: Draft, name: str, changes: Values) -> None:
+def _change_type(editor: Editor, name: str, changes: Values) -> None:
     before = {
-        element: _down(draft, element)
-        for element, own in enumerate(draft.own)
-        if own.get("equipment") == name or name in draft.within(element)
+        element: _down(editor, element)
+        for element, own in enumerate(editor.own)
+        if own.get("equipment") == name or name in editor.within(element)
     }
     if not before:
         warn(
             f"{spelt('The change to', '--set')} {name} had no effect: no element is of that type, "
             "or has it as a part."
         )
-    draft.change_type(name, changes)
+    editor.change_type(name, changes)
     for element in before:
-        own = draft.own[element]
+        own = editor.own[element]
         if "parts" in changes:
-            _shed_defaults(draft, element)
+            _shed_defaults(editor, element)
         if own.get("equipment") == name and precedence.contested(own, changes):
-            allowed = {n: v for n, v in changes.items() if understand(n, draft.kind(element))}
-            draft.change(element, allowed, f"{WHAT_IF} on type {name!r}")
-        elif has(changes, LEVEL + LIFE) and name in draft.catalogue.within(own.get("equipment")):
-            _shed_defaults(draft, element)
-    _refill(draft, list(before))
-    same = [draft.names[e] for e, down in before.items() if _down(draft, e) == down]
+            allowed = {n: v for n, v in changes.items() if understand(n, editor.kind(element))}
+            editor.change(element, allowed, f"{WHAT_IF} on type {name!r}")
+        elif has(changes, LEVEL + LIFE) and name in editor.catalogue.within(own.get("equipment")):
+            _shed_defaults(editor, element)
+    _refill(editor, list(before))
+    same = [editor.names[e] for e, down in before.items() if _down(editor, e) == down]
     if same and has(changes, _TELLING):
         warn(
             f"{spelt('The change to', '--set')} {name} {listing(changes)} leaves the availability "

@@ -13,11 +13,11 @@ from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine import strategy
 from netrel.engine.circuit import NEVER, Chance, in_series
-from netrel.engine.plan import Outcome
 from netrel.engine.problem import SLACK
 from netrel.engine.solver import Solver, lowered
+from netrel.engine.sweep.plan import Outcome
 from netrel.errors import InputError, LimitError
-from netrel.model import carrying
+from netrel.model import route_limits
 from netrel.model.direction import End, direction_of, only, with_demand
 from netrel.model.network import Topology
 
@@ -111,7 +111,7 @@ def capacity(
         direction.network,
         Options("auto", tolerance, exact, time_limit, memory_limit),
     )
-    carrying.require_capacity(network)
+    route_limits.require_capacity(network)
     any_path = compute(direction.under(ANY_PATH), Options(time_limit=time_limit).for_one_of(3))
     problem = only(with_demand(network, direction.open_problem), network.failing)
     solver = Solver(problem, len(network.keys))

@@ -221,7 +221,7 @@ def _shared(
     executor: Executor | None,
 ) -> tuple[np.ndarray | None, str | None]:
     """The pairs' figures, unless one sweep cannot give them; and any limit that kept them rough."""
-    from netrel.engine import pairs
+    from netrel.engine.sweep import pairs
 
     unrated = {part for part in problem.parts if math.isnan(chances[part].frequency)}
     chances = [Chance(up, down, 0.0 if math.isnan(rate) else rate) for up, down, rate in chances]

@@ -12,8 +12,8 @@ from contextlib import suppress
 from netrel.analysis.result import Path, below_one
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, Chance, in_parallel, in_series
-from netrel.engine.route_search import MAX_STEPS
-from netrel.engine.routes import Routes
+from netrel.engine.routes.best_routes import MAX_STEPS
+from netrel.engine.routes.minimal_paths import Routes
 from netrel.engine.solver import Solver
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
@@ -141,7 +141,7 @@ class PathFinder:
         # A sweep has to load NumPy, which a few paths do not justify.
         if len(problem.links) < 30 and (few := self.routes.count(200, 5000))[1]:
             return few[0]
-        from netrel.engine.counting import by_sweep
+        from netrel.engine.sweep.counting import by_sweep
 
         return by_sweep(Solver(problem, len(self.network.keys), True, self.budget), effort)
 

@@ -8,7 +8,7 @@ from netrel.analysis.connection.path_finder import path_record
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH
 from netrel.engine.problem import distances, joined, least
-from netrel.model import carrying
+from netrel.model import route_limits
 from netrel.model.direction import Direction, Fixed, wide_enough, with_demand
 from netrel.model.network import Network
 
@@ -50,16 +50,16 @@ def no_service_note(direction: Direction) -> str | None:
     best = []
     for limit in direction.limits:
         arcs = [
-            (near, far, sum(carrying.total(network, direction.real([link.part, far]), [limit])))
+            (near, far, sum(route_limits.total(network, direction.real([link.part, far]), [limit])))
             for link in problem.links
             for near, far in [link[:2], link[1::-1]][: 1 if link.one_way else 2]
         ]
-        start = sum(carrying.total(network, direction.real([source]), [limit]))
+        start = sum(route_limits.total(network, direction.real([source]), [limit]))
         best.append(
             f"the shortest path takes {least(arcs, source)[target] + start:,.6g} {limit.unit}"
         )
     if routing.demand is not None and routing.fixed:
-        levels = sorted({carrying.capacity(network, e) for e in range(network.links.stop)})
+        levels = sorted({route_limits.capacity(network, e) for e in range(network.links.stop)})
         widest = next(
             level
             for level in reversed(levels)
@@ -67,7 +67,7 @@ def no_service_note(direction: Direction) -> str | None:
         )
         best.append(f"the widest route carries {widest:,.6g} Gbit/s")
     elif routing.demand is not None:
-        from netrel.engine.witnesses import Witnesses
+        from netrel.engine.branching.witnesses import Witnesses
 
         flows = Witnesses(with_demand(network, problem))
         best.append(f"the greatest flow is {flows.find(flows.scratch())[1]:,.6g} Gbit/s")

@@ -9,10 +9,10 @@ from netrel.analysis.result import Result, availability_text, result
 from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import NEVER, Chance, Circuit
-from netrel.engine.factoring import factor
-from netrel.engine.inclusion_exclusion import MAX_PATHS, inclusion_exclusion
 from netrel.engine.problem import Problem
 from netrel.engine.solver import Solution, Solver
+from netrel.engine.textbook.factoring import factor
+from netrel.engine.textbook.inclusion_exclusion import MAX_PATHS, inclusion_exclusion
 from netrel.errors import InputError, LimitError, argument, spelt
 from netrel.model.network import Network
 
@@ -54,7 +54,7 @@ def solved(
 
 
 def _sampled(solver: Solver, chances: Sequence[Chance], options: Options, budget: Budget) -> Result:
-    from netrel.engine.sampling import CONFIDENCE, estimate
+    from netrel.engine.simulation.sampling import CONFIDENCE, estimate
 
     found = estimate(solver, chances, options.samples, options.seed, budget)
     note = (

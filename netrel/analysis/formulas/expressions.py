@@ -7,8 +7,8 @@ import sympy
 
 from netrel.analysis.formulas.symbols import Symbols
 from netrel.engine.circuit import ALWAYS, NEVER, PIVOT, SERIES, Circuit
-from netrel.engine.cuts import minimal_cuts
 from netrel.engine.problem import Problem
+from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.model.network import Network
 
 # The most symbols that read well on a line or two.

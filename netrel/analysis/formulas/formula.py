@@ -9,12 +9,12 @@ import sympy
 from netrel.analysis.formulas.expressions import Step, expressed, leading_terms
 from netrel.analysis.formulas.symbols import TERMS, Meaning, Symbols
 from netrel.attributes.routing import ANY_PATH, Routing, checked
-from netrel.engine import replay
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Circuit
-from netrel.engine.factoring import MAX_WORK, factor
 from netrel.engine.problem import Problem
+from netrel.engine.replay import backward_pass
 from netrel.engine.solver import Solver
+from netrel.engine.textbook.factoring import MAX_WORK, factor
 from netrel.errors import InputError, LimitError, argument, suggestion
 from netrel.model.direction import End, direction_of
 from netrel.model.network import Network, Topology, network_of
@@ -215,8 +215,8 @@ def _closed_form(
         expression = leading_terms(problem, leaves, symbols)
     elif style.identical and not style.derivation:
         common, solver = symbols.of(0), Solver(problem, leaves, pruned=True)
-        coefficients = replay.polynomial(solver, symbols.dual)
-        counts = replay.counts(coefficients, len(solver.leaves))
+        coefficients = backward_pass.polynomial(solver, symbols.dual)
+        counts = backward_pass.counts(coefficients, len(solver.leaves))
         rest = 1 - common if style.counts else 1
         expression = sympy.Add(
             *(
@@ -283,4 +283,4 @@ def _circuit(problem: Problem, leaves: int, factoring_work: int) -> tuple[Circui
             f"are within reach, and one symbol for all elements ({argument('identical', True)}) "
             "serves up to a few hundred of them."
         )
-        return solver.circuit, replay.as_part(solver, MAX_STATES, too_large)
+        return solver.circuit, backward_pass.as_part(solver, MAX_STATES, too_large)

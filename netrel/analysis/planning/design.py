@@ -21,7 +21,7 @@ from netrel.engine.cover import cheapest
 from netrel.engine.solver import Solution, Solver
 from netrel.errors import InfeasibleError, LimitError, listing, spelt
 from netrel.model.direction import Direction, direction_of
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.network import Network, network_of
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -278,16 +278,16 @@ class _Search:
         return stages
 
     def built(self, chosen: int) -> nx.Graph:
-        network, draft = self.network, Draft(self.network.graph)
+        network, editor = self.network, Editor(self.network.graph)
         unbuilt = []
         for index, (element, spare, _) in enumerate(self.candidates):
             if not chosen >> index & 1:
                 unbuilt += [] if spare else [element]
             elif spare:
-                draft.change(element, {"count": network.units[element].count + 1})
+                editor.change(element, {"count": network.units[element].count + 1})
             else:
-                draft.change(element, {"optional": False})
-        return draft.without(unbuilt)
+                editor.change(element, {"optional": False})
+        return editor.without(unbuilt)
 
     def obstacle(self, requirement: Wanted, everything: int) -> Exception:
         wanted = requirement.direction

@@ -17,7 +17,7 @@ from netrel.attributes.vocabulary import FAILURE_DATA
 from netrel.engine.circuit import Chance
 from netrel.engine.problem import distances
 from netrel.model.direction import Direction
-from netrel.model.draft import Draft
+from netrel.model.editing import Editor
 from netrel.model.network import Network, network_of
 
 _SPARES, _LINKS = 10, 10
@@ -70,10 +70,10 @@ def propose(
                 blame[network.names.element(entry.element)] += entry.criticality  # type: ignore[assignment]
     ranked = [element for element, _ in blame.most_common() if element < network.links.stop]
 
-    draft = Draft(graph)
+    editor = Editor(graph)
     for element in _enough_spares(network, missed, ranked):
         if "spare_cost" not in network.values[element]:
-            draft.change(element, {"spare_cost": network.values[element].get("cost", spare_price)})
+            editor.change(element, {"spare_cost": network.values[element].get("cost", spare_price)})
     weak = [end for r in missed for end in r.direction.terminals]
     for element, _ in blame.most_common():
         members = [m for m, groups in network.groups_of.items() if element in groups] or [element]
@@ -82,8 +82,8 @@ def propose(
         ]
     for tail, head, values in _new_links(network, missed, list(dict.fromkeys(weak))):
         values |= {"optional": True, "cost": link_price}
-        draft.graph.add_edge(network.keys[tail], network.keys[head], **values)
-    return draft.graph
+        editor.graph.add_edge(network.keys[tail], network.keys[head], **values)
+    return editor.graph
 
 
 def _down(direction: Direction, chances: Sequence[Chance]) -> float:

@@ -14,7 +14,7 @@ from netrel.analysis.connection.path_finder import has_paths
 from netrel.analysis.formulas.formula import ClosedForm, closed_form
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Check, Requirements, Wanted, checked_all, resolved
-from netrel.analysis.planning.recorded import Recorded, recorded
+from netrel.analysis.planning.what_if_diagram import Recorded, recorded
 from netrel.analysis.result import Result
 from netrel.analysis.risk.sla import SLA, sla
 from netrel.analysis.risk.uncertainty import Uncertainty, uncertainty

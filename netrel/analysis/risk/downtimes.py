@@ -8,8 +8,8 @@ from numpy import ndarray
 
 from netrel import progress
 from netrel.engine.budget import Budget
-from netrel.engine.periods import Atom, Gates, downtimes
-from netrel.engine.sampling import quantile_ranks
+from netrel.engine.simulation.periods import Atom, Gates, downtimes
+from netrel.engine.simulation.sampling import quantile_ranks
 from netrel.engine.solver import Solver
 from netrel.errors import LimitError
 from netrel.model.direction import Direction

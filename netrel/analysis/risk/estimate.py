@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 from scipy.special import gammaincinv
 
-from netrel.analysis.risk import pools
-from netrel.analysis.risk.estimates import CONFIDENCE, CommonCause, Estimate, Estimates
+from netrel.analysis.risk import alike_elements
+from netrel.analysis.risk.fitted_figures import CONFIDENCE, CommonCause, Estimate, Estimates
 from netrel.analysis.risk.tickets import Period, Span, down_together, merged
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Outage
@@ -70,10 +70,12 @@ def estimate(
     def name_of(key: Any) -> str:
         return network.names[key] if network and isinstance(key, int) else key
 
-    pooled: dict[str, pools.Pool] = {}
+    pooled: dict[str, alike_elements.Pool] = {}
     everyone: list[Hashable] = list(logged)
     if network:
-        pooled, more = pools.pools(network, {key for key in logged if isinstance(key, int)})
+        pooled, more = alike_elements.pools(
+            network, {key for key in logged if isinstance(key, int)}
+        )
         everyone += sorted({e for pool in pooled.values() for e in pool.sizes} - logged.keys())
         notes += more
     found = {

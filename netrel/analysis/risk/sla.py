@@ -14,8 +14,8 @@ from netrel.analysis.tabular import Tabular
 from netrel.attributes.levels import allowed_unavailability, period_hours
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.budget import Budget
-from netrel.engine.periods import LAWS
-from netrel.engine.sampling import CONFIDENCE, proportion_interval
+from netrel.engine.simulation.periods import LAWS
+from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval
 from netrel.errors import InputError, argument, suggestion
 from netrel.model.direction import Direction, End, direction_of
 from netrel.model.network import Topology

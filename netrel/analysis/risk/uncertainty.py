@@ -14,7 +14,7 @@ from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.result import Result
-from netrel.analysis.risk.guesses import Z_95, Guesses
+from netrel.analysis.risk.uncertain_inputs import Z_95, UncertainInputs
 from netrel.analysis.tabular import Tabular
 from netrel.analysis.weak_points.importance import importances
 from netrel.attributes.levels import allowed_unavailability
@@ -22,8 +22,8 @@ from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.values import Quantity, read
 from netrel.engine.budget import Budget
-from netrel.engine.recording import Recording
-from netrel.engine.sampling import CONFIDENCE, proportion_interval, quantile_ranks
+from netrel.engine.replay.many_chances import ManyChances
+from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval, quantile_ranks
 from netrel.model.direction import Direction, End, direction_of
 from netrel.model.network import Topology
 
@@ -132,11 +132,11 @@ def uncertainty(
     direction = direction_of(graph, source, target, routing)
     direction.choose_routes(options.for_one_of(4).budget())
     solver = options.solver(direction.problem(), len(direction.network.chances))
-    guesses = Guesses(direction.network, solver.leaves, error_factor)
+    guesses = UncertainInputs(direction.network, solver.leaves, error_factor)
     result = with_notes(direction, options.for_one_of(4))
     # If states must be dropped, let it be those that stay unlikely when the inputs are bad.
     bad = guesses.chances(np.full(len(guesses.uncertain), Z_95))
-    recording = Recording(solver, bad, options.for_one_of(3).budget())
+    recording = ManyChances(solver, bad, options.for_one_of(3).budget())
     drivers = _drivers(recording, guesses, _suspects(direction, guesses, options.for_one_of(3)))
     low, high = _draws(recording, guesses, samples, seed, options.budget())
     count, middle = len(low), (low + high) / 2
@@ -175,16 +175,16 @@ def uncertainty(
     )
 
 
-def _replayed(recording: Recording, guesses: Guesses, scores: ndarray) -> ndarray:
+def _replayed(recording: ManyChances, guesses: UncertainInputs, scores: ndarray) -> ndarray:
     return recording.bounds(guesses.chances(scores), scores.shape[1])
 
 
-def _block(recording: Recording) -> int:
+def _block(recording: ManyChances) -> int:
     return max(16, _REPLAYED // recording.parts)
 
 
 def _draws(
-    recording: Recording, guesses: Guesses, samples: int, seed: int, budget: Budget
+    recording: ManyChances, guesses: UncertainInputs, samples: int, seed: int, budget: Budget
 ) -> ndarray:
     """Each draw's lower and upper bound, as two sorted rows.
 
@@ -210,7 +210,7 @@ def _chance_met(low: ndarray, high: ndarray, allowed: float) -> tuple[float, tup
     return (surely + perhaps) / 2 / len(low), bounds
 
 
-def _suspects(direction: Direction, guesses: Guesses, options: Options) -> ndarray:
+def _suspects(direction: Direction, guesses: UncertainInputs, options: Options) -> ndarray:
     """The inputs that are worth varying one by one."""
     if len(guesses.uncertain) <= _MOST_DRIVERS:
         return np.arange(len(guesses.uncertain))
@@ -223,7 +223,7 @@ def _suspects(direction: Direction, guesses: Guesses, options: Options) -> ndarr
     return np.argsort(swings)[: -_MOST_DRIVERS - 1 : -1]
 
 
-def _drivers(recording: Recording, guesses: Guesses, rows: ndarray) -> tuple[Driver, ...]:
+def _drivers(recording: ManyChances, guesses: UncertainInputs, rows: ndarray) -> tuple[Driver, ...]:
     ends = list[float]()
     for start in range(0, 2 * len(rows), _block(recording)):
         columns = np.arange(start, min(start + _block(recording), 2 * len(rows)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
-from netrel.engine.cuts import minimal_cuts
+from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.errors import InputError
 from netrel.model.direction import Direction, End, direction_of
 from netrel.model.network import Topology

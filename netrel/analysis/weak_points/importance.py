@@ -16,7 +16,7 @@ from netrel.analysis.tabular import Tabular
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import Routing
 from netrel.engine.circuit import NEVER
-from netrel.engine.replay import Influence, influences
+from netrel.engine.replay.backward_pass import Influence, influences
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction, End, direction_of
 from netrel.model.network import Network, Topology

@@ -6,12 +6,12 @@ from typing import Any
 
 from netrel.attributes.values import Values, as_text, is_blank
 from netrel.errors import InputError, columns_argument, listing, warn
-from netrel.io.columns import ENDS
 from netrel.io.document import Document
 from netrel.io.formats import linklist
-from netrel.io.sheets import Row, Sheet, is_figure
 from netrel.io.source import Source
-from netrel.io.tables import Table, header_row
+from netrel.io.tables.cells import Row, Sheet, is_figure
+from netrel.io.tables.columns import ENDS
+from netrel.io.tables.finding import Table, header_row
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 _LONGEST_DICTIONARY = 10_000

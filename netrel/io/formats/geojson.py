@@ -12,7 +12,7 @@ from netrel.io.document import Document, text_ids
 from netrel.io.files import check_count
 from netrel.io.formats import linklist, ofds
 from netrel.io.formats.nodelink import finite
-from netrel.io.sites import Line, Sites, courses, place_of
+from netrel.io.formats.sites import Line, Sites, courses, place_of
 from netrel.io.source import Source
 
 # The collection's member that holds the graph's attributes, such as its catalogue.

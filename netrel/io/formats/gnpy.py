@@ -12,8 +12,8 @@ from netrel.errors import InputError, listing, warn
 from netrel.io.document import Document, Link, Node
 from netrel.io.files import check_count
 from netrel.io.formats import linklist
-from netrel.io.sheets import MAX_TITLE_ROWS, Sheet
 from netrel.io.source import Source
+from netrel.io.tables.cells import MAX_TITLE_ROWS, Sheet
 
 _DEFAULT_KM = 80.0
 _OTHER_SHEETS = ("eqpt", "service", "roadms")

@@ -10,18 +10,19 @@ from netrel.attributes.rows import typed
 from netrel.attributes.values import Values, as_text
 from netrel.attributes.vocabulary import NODE, squeezed, understand
 from netrel.errors import InputError, listing, suggestion, warn
-from netrel.io.columns import Columns
 from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
-from netrel.io.ends import SOURCE, TARGET
-from netrel.io.sheets import Grid, Sheet
 from netrel.io.source import Source
-from netrel.io.spreadsheets import write_sheets
-from netrel.io.tables import Layout, Table, choose, header_row, table, warn_unread
+from netrel.io.tables.cells import Grid, Sheet
+from netrel.io.tables.columns import Columns
+from netrel.io.tables.ends import END_COLUMNS
+from netrel.io.tables.finding import Table, choose, header_row, table, warn_unread
+from netrel.io.tables.layout import Layout
+from netrel.io.tables.writing import write_sheets
 
 LINKS = Layout(
     "link list",
     "links edges лінії cables circuits spans lines branches fibres fibers interfaces connections",
-    {"source": SOURCE, "target": TARGET},
+    END_COLUMNS,
     ("source", "target"),
 )
 NODES = Layout(

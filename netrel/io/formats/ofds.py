@@ -7,7 +7,7 @@ from netrel.attributes.values import Values
 from netrel.errors import warn
 from netrel.io.document import Document
 from netrel.io.files import check_count
-from netrel.io.sites import Line, Sites, courses, place_of
+from netrel.io.formats.sites import Line, Sites, courses, place_of
 from netrel.io.source import Source
 
 

@@ -10,8 +10,8 @@ from netrel.analysis.planning.report_contents import Dossier
 from netrel.analysis.result import availability_text
 from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.outlines import CREDIT
-from netrel.views.scene import MAX_LABELS, Scene
+from netrel.views.plots.outlines import CREDIT
+from netrel.views.plots.scene import MAX_LABELS, Scene
 
 _WIDTH, _HEIGHT = 900, 620
 # Outlines reach so many widths past the map's edge, for a window of another shape.

@@ -5,9 +5,9 @@ import json
 
 import numpy as np
 
-from netrel.analysis.planning.recorded import MOST_ELEMENTS, MOST_NODES, Recorded
+from netrel.analysis.planning.what_if_diagram import MOST_ELEMENTS, MOST_NODES, Recorded
 from netrel.engine.circuit import SERIES
-from netrel.engine.decisions import ENDS, Decisions
+from netrel.engine.replay.decision_diagram import ENDS, Decisions
 from netrel.model.network import Network
 
 LIMIT = f"{MOST_NODES:,} decisions and {MOST_ELEMENTS:,} elements"

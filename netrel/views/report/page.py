@@ -21,10 +21,12 @@ from netrel.io.files import FilePath, naming, suffix, write_bytes
 from netrel.model.direction import End, direction_of
 from netrel.model.names import AnyOf
 from netrel.model.network import Network, Topology, network_of
-from netrel.views import direction_text, formula_text, network_text, risk_text, text
-from netrel.views.maps import caption
+from netrel.views import text
+from netrel.views.formulas import plain as formula_text
+from netrel.views.plots.path_map import caption
 from netrel.views.report.drawing import drawing, figures
 from netrel.views.report.embedding import LIMIT, embedded
+from netrel.views.text import direction_text, network_text, risk_text
 
 _ROWS, _DATA_ROWS = 15, 300
 _SCRIPTS = ("map.js", "rows.js", "what_if.js")
@@ -95,7 +97,7 @@ def check_name(path: FilePath) -> None:
 
 
 def _asset(name: str) -> str:
-    return (resources.files("netrel.views") / "templates" / name).read_text("utf-8")
+    return (resources.files("netrel.views.report") / "templates" / name).read_text("utf-8")
 
 
 def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> str:

@@ -1,0 +1,1 @@
+"""Find something that works, and branch on its first element to fail."""

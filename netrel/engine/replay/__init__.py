@@ -1,0 +1,1 @@
+"""Solve once, record the decisions, and evaluate them again in other ways."""

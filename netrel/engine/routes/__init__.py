@@ -1,0 +1,1 @@
+"""List paths, and choose the routes of a service."""

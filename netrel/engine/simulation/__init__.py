@@ -1,0 +1,1 @@
+"""Estimates by sampling states, and by simulating failures and repairs."""

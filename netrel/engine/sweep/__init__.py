@@ -1,0 +1,1 @@
+"""The frontier sweep: meet the links in order, and merge states that have the same future."""

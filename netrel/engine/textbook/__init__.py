@@ -1,0 +1,1 @@
+"""The classical methods: inclusion-exclusion, factoring and minimal cuts."""

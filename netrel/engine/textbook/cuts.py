@@ -1,0 +1,177 @@
+"""Minimal cut sets, found as the sets that hit every path."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+
+from netrel import progress
+from netrel.engine.circuit import NEVER, SERIES, Circuit
+from netrel.engine.problem import Problem
+from netrel.engine.reduction import reduce
+from netrel.errors import LimitError, argument
+
+MAX_CUTS = 200_000
+# Nodes visited by all the searches for a path: about ten seconds.
+_MAX_WORK = 6_000_000
+_MAX_SEARCHES = 1_000_000  # for a witness, likewise
+
+Cut = tuple[int, ...]
+
+
+def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
+    """Every minimal set of at most `max_order` leaves whose failure breaks the problem."""
+    circuit = Circuit(leaves)
+    factors, cores = reduce(circuit, problem)
+    if NEVER in factors:
+        return [()]
+    parts = set(factors).union(*(core.parts for core in cores))
+    cuts_of: dict[int, list[Cut]] = {}
+    for part in circuit.below(parts):
+        if part < leaves:
+            cuts_of[part] = [(part,)]
+            continue
+        kind, inputs = circuit.gate(part)
+        choices = [cuts_of.pop(each) for each in inputs]
+        joined = itertools.chain(*choices) if kind == SERIES else _product(choices, max_order)
+        cuts_of[part] = sorted(_limited(joined), key=len)
+
+    for core in cores:  # a condition that even the intact network misses
+        if core.condition and not _ConditionSearch(core, dict.fromkeys(core.parts, 1)).holds(0):
+            return [()]
+
+    def all_cuts() -> Iterator[Cut]:
+        for part in factors:
+            yield from cuts_of[part]
+        for core in cores:
+            orders = {p: len(cuts_of[p][0]) if cuts_of[p] else max_order + 1 for p in core.parts}
+            search = (_ConditionSearch if core.condition else _CoreSearch)(core, orders)
+            for cut in search.cuts(0, 0, max_order):
+                yield from _product([cuts_of[part] for part in cut], max_order)
+
+    return _limited(all_cuts())
+
+
+def _too_many() -> LimitError:
+    return LimitError(
+        f"There are too many minimal cut sets to find (the limit is {MAX_CUTS:,}), or the search "
+        f"is too long. Give a lower {argument('max_order')}."
+    )
+
+
+def _limited(cuts: Iterator[Cut]) -> list[Cut]:
+    found = list(itertools.islice(cuts, MAX_CUTS + 1))
+    if len(found) > MAX_CUTS:
+        raise _too_many()
+    return found
+
+
+def _product(choices: list[list[Cut]], room: int) -> Iterator[Cut]:
+    """One cut from each list, which is sorted by order, with at most `room` leaves in all."""
+    if not choices:
+        yield ()
+    elif all(choices):
+        reserved = sum(len(cuts[0]) for cuts in choices[1:])
+        for cut in itertools.takewhile(lambda cut: len(cut) + reserved <= room, choices[0]):
+            for rest in _product(choices[1:], room - len(cut)):
+                yield cut + rest
+
+
+class _CoreSearch:
+    """Some part of any path must be in a cut, so branch along a path. Sets are bit masks."""
+
+    def __init__(self, core: Problem, orders: dict[int, int]) -> None:
+        self.parts = sorted(orders)
+        self.orders = [orders[part] for part in self.parts]
+        bit = {part: 1 << index for index, part in enumerate(self.parts)}
+        self.arcs: dict[int, list[tuple[int, int]]] = {node: [] for node in core.nodes}
+        for tail, head, part, one_way, shared in core.links:
+            needs = bit.get(part, 0) + sum(bit[each] for each in shared)
+            self.arcs[tail].append((head, needs | bit.get(core.nodes[head], 0)))
+            if not one_way:
+                self.arcs[head].append((tail, needs | bit.get(core.nodes[tail], 0)))
+        root, *others = core.terminals
+        self.demands = [(root, other) for other in others]
+        if core.mutual and core.one_way:
+            self.demands += [(other, root) for other in others]
+        self.recent: deque[int] = deque(maxlen=64)
+        self.work = 0
+
+    def cuts(self, down: int, spared: int, room: int) -> Iterator[list[int]]:
+        """The minimal cuts that add up to `room` leaves, none of them spared, to `down`."""
+        if room == 0 and any(not path & down for path in self.recent):
+            return
+        path = self._path(down, spared)
+        if path is None:
+            members = _members(down)
+            if all(self.holds(down ^ 1 << index) for index in members):
+                yield [self.parts[index] for index in members]
+            return
+        for needs in path:
+            options = needs & ~spared
+            while options:
+                option = options & -options
+                order = self.orders[option.bit_length() - 1]
+                if order <= room:
+                    yield from self.cuts(down | option, spared, room - order)
+                spared |= option
+                options ^= option
+
+    def holds(self, down: int) -> bool:
+        return any(not path & down for path in self.recent) or self._path(down, 0) is not None
+
+    def _path(self, down: int, spared: int) -> list[int] | None:
+        """What each hop needs, on paths that meet every demand with few parts to branch on."""
+        hops: list[int] = []
+        for source, target in self.demands:
+            came: dict[int, tuple[int, int]] = {}
+            queue = deque([(source, source, 0)])
+            while queue and target not in came:
+                node, previous, needs = queue.popleft()
+                if node not in came:
+                    came[node] = previous, needs
+                    for other, needs in self.arcs[node]:
+                        if other not in came and not needs & down:
+                            add = queue.append if needs & ~spared else queue.appendleft
+                            add((other, node, needs))
+            self.work += len(came)
+            if self.work > _MAX_WORK:
+                raise _too_many()
+            if target not in came:
+                return None
+            while target != source:
+                target, needs = came[target]
+                hops.append(needs)
+        progress.report("Searching for cuts")
+        whole = 0
+        for needs in hops:
+            whole |= needs
+        self.recent.appendleft(whole)
+        return hops[::-1]
+
+
+class _ConditionSearch(_CoreSearch):
+    """The same with a witness in place of a path, since some part of that must be in a cut too."""
+
+    def __init__(self, core: Problem, orders: dict[int, int]) -> None:
+        from netrel.engine.branching.witnesses import Witnesses
+
+        self.witnesses = Witnesses(core)
+        self.scratch = self.witnesses.scratch()
+        self.parts = self.witnesses.parts
+        self.orders = [orders[part] for part in self.parts]
+        self.recent = deque(maxlen=64)
+
+    def _path(self, down: int, spared: int) -> list[int] | None:
+        if self.scratch.counters[1] > _MAX_SEARCHES:
+            raise _too_many()
+        progress.report("Searching for cuts")
+        found, _ = self.witnesses.find(self.scratch, _members(down), _members(spared & ~down))
+        if found is None:
+            return None
+        needs = [1 << variable for variable in found]
+        self.recent.appendleft(sum(needs) | (spared & ~down))
+        return needs
+
+
+def _members(mask: int) -> list[int]:
+    return [index for index, bit in enumerate(reversed(f"{mask:b}")) if bit == "1"]

@@ -1,0 +1,1 @@
+"""Tables that go beside a network: requirements, flows and logs."""

@@ -1,0 +1,1 @@
+"""From text and workbooks to rows with named columns, and back."""

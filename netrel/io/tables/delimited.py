@@ -1,0 +1,99 @@
+"""Sheets from text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from typing import Any
+
+from netrel.errors import InputError
+from netrel.io.files import check_count
+from netrel.io.tables.cells import GUARDED, MAX_CELLS, MAX_TITLE_ROWS, Sheet, trimmed
+
+# A row of one such cell starts another sheet.
+_SECTION = re.compile(r"\[(links|nodes|equipment|risk groups|network|flows|requirements)\]", re.I)
+_WIDE_GAP = re.compile(r"[ \t]*(?:  |\t)[ \t]*")
+_MARKS = "\t;,|"
+
+
+def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> list[Sheet]:
+    """`is_header` knows the expected column names, by which the delimiter is recognised."""
+    check_count(text.count("\n"), "lines")
+    top = [line for line in text[:100_000].split("\n") if line.strip(" ,;\t")][:MAX_TITLE_ROWS]
+    delimiter = _delimiter(top, is_header, several_columns)
+    if delimiter == " ":
+        return [_spaced(text, top, is_header)]
+    check_count(text.count(delimiter), "cells", MAX_CELLS)
+    # Spaces after a closing quote are harmless, but strict reading would refuse them.
+    if '" ' in text:
+        inside = f"[^{delimiter}\n]"
+        text = re.sub(rf'(?<!{inside})( *+"(?:[^"]++|"")*+") *+(?!{inside})', r"\1", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    sheets = [Sheet("", [], delimiter)]
+    line = 1
+    try:
+        for cells in reader:
+            row = trimmed(cells)
+            if len(row) == 1 and (section := _SECTION.fullmatch(row[0])):
+                sheets.append(Sheet(section[1], [], delimiter))
+            elif row:
+                row = [c[1:] if c and c[0] == "'" and GUARDED.match(c) else c for c in row]
+                sheets[-1].rows.append((line, row))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"Cannot read line {line}: {error}. Look there for a stray quote."
+        ) from None
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _delimiter(top: list[str], is_header: Callable[[Any], bool], several_columns: bool) -> str:
+    def known(delimiter: str) -> int:
+        rows = ([cell.strip(' "') for cell in line.split(delimiter)] for line in top)
+        return max((sum(map(is_header, row)) for row in rows), default=0)
+
+    # The end of a line is all that shows the delimiter of one column.
+    best = max(_MARKS, key=lambda mark: (known(mark), all(line.endswith(mark) for line in top)))
+    if known(best) >= 2 or (not several_columns and known(" ") < 2):
+        return best
+    data = [line.partition("{")[0] for line in top if line.lstrip()[0] not in "#%"]
+    counts = {mark: sum(mark in line for line in data) for mark in _MARKS}
+    # Between digits, a comma may be a decimal mark in a list that is separated by spaces.
+    if all(" " in line.strip() and not re.search(r"\D,|,\D", line) for line in data if "," in line):
+        counts[","] = 0
+    common = max(counts, key=counts.__getitem__)
+    spaced = sum(" " in line.strip() and "\t" not in line for line in data)
+    if counts[common] > len(data) / 2 or (counts[common] and not spaced):
+        return " " if common == "\t" and spaced else common
+    return " " if several_columns or known(" ") >= 2 else best
+
+
+def _spaced(text: str, top: list[str], is_header: Callable[[Any], bool]) -> Sheet:
+    """Quotes and NetworkX's `{...}` keep a cell together, and so may a single space."""
+    aligned = any(
+        sum(map(is_header, cells := _WIDE_GAP.split(line.strip()))) >= 2
+        and any(" " in cell and is_header(cell) for cell in cells)
+        for line in top
+    )
+    word = r"\S+(?: \S+)*" if aligned else r"\S+"
+    cell = re.compile(rf'"([^"]*)"|(\{{.*\}}|#\s.*|{word})')
+    rows: list[tuple[int, list[Any]]] = []
+    comments, count = [], 0
+    for number, line in enumerate(text.split("\n"), 1):
+        if (line := line.strip())[:1] in ("#", "%"):
+            line = line.lstrip("#% ")
+            words = line.split()
+            if rows or len(words) < 2 or not all(map(is_header, words[:2])):  # else the header
+                comments.append(number)
+                continue
+        cells = [quoted or bare for quoted, bare in cell.findall(line)]
+        if cells and re.match(r"#\s", cells[-1]):
+            comments.append(number)
+            cells.pop()
+        count += len(cells)
+        check_count(count, "cells", MAX_CELLS)
+        if row := trimmed(cells):
+            rows.append((number, row))
+    if not rows:
+        raise InputError("The file has only comments. Check that it is the right one.")
+    return Sheet("", rows, " ", comments=tuple(comments))

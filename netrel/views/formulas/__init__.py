@@ -1,0 +1,1 @@
+"""A closed form as plain text, LaTeX or Python."""

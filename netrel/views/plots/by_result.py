@@ -1,0 +1,67 @@
+"""Choose the chart for a result."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from netrel.attributes.records import FailureLog
+from netrel.errors import InputError
+from netrel.model.network import Topology, network_of
+from netrel.views.plots import design_curve, exceedance, heat_map, operation_curves, tornado
+from netrel.views.plots.scene import between
+
+# By the name of the result's class, so that one chart does not import every analysis.
+_OF_A_NETWORK: dict[str, Any] = {
+    "Pairs": heat_map.draw_heat_map,
+    "Design": design_curve.draw_design,
+}
+_OF_A_DIRECTION: dict[str, Any] = {
+    "Mission": operation_curves.draw_mission,
+    "Capacity": operation_curves.draw_capacity,
+    "SLA": exceedance.draw_exceedance,
+    "Uncertainty": tornado.draw_tornado,
+}
+
+
+def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None) -> Axes:
+    """Chart what an analysis returned.
+
+    Parameters
+    ----------
+    data : networkx.Graph or FailureLog
+        What the result was computed from.
+    result
+        That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs` or
+        `design`.
+    ax : matplotlib.axes.Axes, optional
+        As for `plot_weakest_paths`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import netrel
+    >>> log = netrel.load_failure_log(netrel.example("ntds-log.csv"))
+    >>> plot_result(log, netrel.software(log)).get_xlabel()
+    'Time, days'
+    """
+    several = isinstance(result, list | tuple) and result
+    kind = type(result[0] if several else result).__name__
+    if isinstance(data, FailureLog):
+        if kind == "SoftwareFit":
+            return operation_curves.draw_software(data, result, ax)
+    elif kind == "Delivery":
+        return operation_curves.draw_delivery(network_of(data), result if several else [result], ax)
+    elif kind in _OF_A_NETWORK and not several:
+        return _OF_A_NETWORK[kind](network_of(data), result, ax)
+    elif kind in _OF_A_DIRECTION and not several:
+        return _OF_A_DIRECTION[kind](
+            between(network_of(data), result.source, result.target), result, ax
+        )
+    raise InputError(
+        f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "
+        "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs or "
+        "design; or a log and its fit."
+    )

@@ -1,0 +1,60 @@
+"""The cache of compiled code, tried on a copy of the package with one small kernel more."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from networks import ROOT
+
+from netrel.engine import jit
+
+PROBE = "from netrel.engine.sweep.plan import TERMINAL\n\n\ndef probe():\n    return TERMINAL\n"
+CALL = """
+import sys
+from netrel.engine import jit
+from netrel.engine.sweep.kernels import probe
+if sys.argv[1:]:
+    import resource, signal
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+function = jit.compiled(probe).probe
+print(function(), sum(function.stats.cache_hits.values()))
+"""
+
+
+def test_a_stale_damaged_or_unwritable_cache_is_compiled_anew(tmp_path):
+    package = tmp_path / "netrel"
+    shutil.copytree(ROOT / "netrel", package, ignore=shutil.ignore_patterns("__pycache__"))
+    kernels, plan = package / "engine/sweep/kernels", package / "engine/sweep/plan.py"
+    (kernels / "probe.py").write_text(PROBE)
+
+    def value_and_hits(*disk_is_full):
+        environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+        command = [sys.executable, "-c", CALL, *disk_is_full]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, timeout=120
+        )
+        assert done.returncode == 0, done.stderr
+        return tuple(map(int, done.stdout.split()))
+
+    value, _ = value_and_hits()
+    assert value_and_hits() == (value, 1)
+    plan.write_text(f"{plan.read_text()}\nTERMINAL = {value + 40}\n")
+    assert value_and_hits() == (value + 40, 0)
+    for ending in ("nbc", "nbi"):
+        for path in kernels.glob(f"__pycache__/*.{ending}"):
+            path.write_bytes(b"")
+        assert value_and_hits() == (value + 40, 0)
+    shutil.rmtree(kernels / "__pycache__")
+    assert value_and_hits("full") == (value + 40, 0)
+
+
+def test_the_key_covers_all_that_a_kernel_imports():
+    for kernel in ROOT.glob("netrel/engine/*/kernels/*.py"):
+        imports = [
+            line for line in kernel.read_text().splitlines() if "netrel" in line.split(".")[0]
+        ]
+        assert all(line.startswith("from netrel.") for line in imports if "import " in line), kernel
+    names = {path.name for path in jit.sources(ROOT / "netrel/engine/sweep/kernels/sweep.py")}
+    assert {"plan.py", "fields.py"} <= names
