@@ -62,6 +62,10 @@ def columns_argument(*meanings: tuple[object, str]) -> str:
     return spelt(f"columns={dict(meanings)!r}", " ".join(options))
 
 
+def plural(count: int, word: str) -> str:
+    return f"{count:,} {word}" if count == 1 else f"{count:,} {word}s"
+
+
 def listing(names: Iterable[object], most: int = 6) -> str:
     """Join names for a message, cut short where there are many."""
     texts = [str(name) for name in names]

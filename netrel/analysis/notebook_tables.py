@@ -19,7 +19,7 @@ class Record:
 
 def records_table(caption: str, records: Iterable[dict[str, Any]], count: int) -> str:
     rows = list(itertools.islice(records, _MOST_ROWS))
-    rest = f" (the first {len(rows)} of {count:,})" * (count > len(rows))
+    rest = f" (the first {len(rows)} of {count:,})" if count > len(rows) else ""
     table = _table(list(rows[0]) if rows else [], [list(row.values()) for row in rows])
     return f"{html.escape(caption)}{rest}{table}"
 

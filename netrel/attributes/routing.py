@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from netrel.attributes.records import split_path
 from netrel.attributes.values import Quantity, read
-from netrel.errors import InputError
+from netrel.errors import InputError, plural
 
 PROTECTIONS = ("none", "1+1")
 # Each limit, with the attribute whose units and range it has.
@@ -16,6 +16,15 @@ LIMITS = {
     "max_latency": "latency",
     "demand": "capacity",
 }
+
+
+_LIMIT_UNITS = {"max_km": "km", "max_hops": "hops", "max_latency": "ms"}
+
+
+class Limit(NamedTuple):
+    name: str  # the routing's field
+    most: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -71,13 +80,8 @@ class Routing:
         first = {"none": "one route, unprotected", "1+1": "1+1 protection"}.get(
             self.protection or ""
         )
-        first = first or (f"{count} given route{'s' * (count > 1)}" if count else "any path")
-        units = {"max_km": "km", "max_hops": "hops", "max_latency": "ms"}
-        limits = [
-            f"at most {v:,.10g} {u}"
-            for n, u in units.items()
-            if (v := getattr(self, n)) is not None
-        ]
+        first = first or (plural(count, "given route") if count else "any path")
+        limits = [f"at most {limit.most:,.10g} {limit.unit}" for limit in self.limits]
         demand = [] if self.demand is None else [f"carrying {self.demand:,.10g} Gbit/s"]
         return ["any paths" if demand and not self.fixed else first, *limits, *demand]
 
@@ -90,8 +94,17 @@ class Routing:
         return self.protection is not None or self.routes is not None
 
     @property
+    def limits(self) -> list[Limit]:
+        """Those on a path that were given."""
+        return [
+            Limit(name, most, unit)
+            for name, unit in _LIMIT_UNITS.items()
+            if (most := getattr(self, name)) is not None
+        ]
+
+    @property
     def limited(self) -> bool:
-        return (self.max_km, self.max_hops, self.max_latency) != (None, None, None)
+        return bool(self.limits)
 
 
 def _routes(given: Any) -> tuple[tuple[Hashable, ...], ...]:

@@ -23,7 +23,7 @@ from netrel.attributes.vocabulary import (
     squeezed,
     understand,
 )
-from netrel.errors import InputError, argument, columns_argument, listing, warn
+from netrel.errors import InputError, argument, columns_argument, listing, plural, warn
 
 Rows = Sequence[Mapping[Any, Any]]
 
@@ -162,9 +162,8 @@ def _review_status(rows: Rows, header: Any, owner: str) -> None:
         if not marked and (word in _NO if is_flag else _NOT_BUILT.search(word)):
             found[repr(str(cell))] += 1
     if found:
-        count = found.total()
         warn(
-            f"{count:,} {owner}{'s' * (count != 1)} with the {header} {listing(sorted(found))} "
+            f"{plural(found.total(), owner)} with the {header} {listing(sorted(found))} "
             "counted as in service. Mark those that are not as out_of_service or optional; "
             f"{columns_argument((header, 'ignore'))} accepts them."
         )

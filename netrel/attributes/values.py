@@ -106,7 +106,7 @@ class Marks:
         attribute = column.attribute
         bounded = attribute.high <= 360  # no thousands there
         try:
-            return quantities.parse(text, attribute.units, column.scale, ".," * bounded)
+            return quantities.parse(text, attribute.units, column.scale, ".," if bounded else "")
         except AmbiguousNumberError as error:
             marks = self._in(header)
             if not marks and error.mark == ".":

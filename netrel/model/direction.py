@@ -42,7 +42,7 @@ class Direction:
         self.sources, self.targets = tuple(sources), tuple(targets)
         self.terminals = tuple(dict.fromkeys((*sources, *targets)))
         self._chances = network.chances if chances is None else chances
-        self.limits = route_limits.limits(self.routing)
+        self.limits = self.routing.limits
         if self.routing.demand is not None:
             route_limits.require_capacity(network)
 

@@ -2,28 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
-from netrel.attributes.routing import Routing
+from netrel.attributes.routing import Limit
 from netrel.errors import InputError, columns_argument
 from netrel.model.network import Network
 
 MS_PER_KM = 0.005
-
-
-class Limit(NamedTuple):
-    name: str  # the routing's field
-    most: float
-    unit: str
-
-
-def limits(routing: Routing) -> list[Limit]:
-    units = {"max_km": "km", "max_hops": "hops", "max_latency": "ms"}
-    return [
-        Limit(n, most, unit)
-        for n, unit in units.items()
-        if (most := getattr(routing, n)) is not None
-    ]
 
 
 def uses(network: Network, element: int, wanted: Sequence[Limit]) -> tuple[float, ...]:

@@ -225,13 +225,9 @@ def _shared(
 
     unrated = {part for part in problem.parts if math.isnan(chances[part].frequency)}
     chances = [Chance(up, down, 0.0 if math.isnan(rate) else rate) for up, down, rate in chances]
-    attempts = (
-        [None]
-        if options.insists
-        else [options.tolerance]
-        if options.tolerance
-        else [None, DEFAULT_TOLERANCE]
-    )
+    attempts = [None, DEFAULT_TOLERANCE]
+    if options.insists or options.tolerance:
+        attempts = [options.tolerance or None]
     for tolerance in attempts:
         try:
             found = pairs.all_pairs(

@@ -13,7 +13,7 @@ from netrel.engine.problem import Problem
 from netrel.engine.solver import Solution, Solver
 from netrel.engine.textbook.factoring import factor
 from netrel.engine.textbook.inclusion_exclusion import MAX_PATHS, inclusion_exclusion
-from netrel.errors import InputError, LimitError, argument, spelt
+from netrel.errors import InputError, LimitError, argument, plural, spelt
 from netrel.model.network import Network
 
 _ONE_WAY_SECONDS = 5.0
@@ -133,7 +133,7 @@ def one_way_notes(
         solution = options.solve(options.solver(problem, len(chances)), chances, options.budget())
         return from_solution(solution, False, options)
 
-    links = f"{count:,} one-way link{'s' * (count != 1)}"
+    links = plural(count, "one-way link")
     cure = (
         f"If links are meant to be two-way, use {spelt('load(undirected=True)', '--undirected')}."
     )

@@ -182,14 +182,12 @@ def _lifetime(
             raise LimitError(budget.time_limit)
         return below_one(*solver.exact(unrepaired(time), budget).best[:2])
 
-    mean = (
-        math.inf
-        if reliability(math.inf)
-        else _integral(reliability, 1 / rate)
-        if reliability(0)
-        else 0.0
-    )
-    span = max(hours, 3 * mean if mean < math.inf else 3 / rate if rate else 0.0)
+    if reliability(math.inf):  # some path never fails
+        mean, span = math.inf, 3 / rate if rate else 0.0
+    else:
+        mean = _integral(reliability, 1 / rate) if reliability(0) else 0.0
+        span = 3 * mean
+    span = max(hours, span)
     times = [span * step / (_CURVE_POINTS - 1) for step in range(_CURVE_POINTS)]
     return mean, tuple((time, reliability(time)) for time in times)
 

@@ -103,7 +103,9 @@ class Importances(Mapping[Hashable, Importance], Tabular):
     def _repr_html_(self) -> str:
         shown = ("name", "kind", "birnbaum", "criticality", "downtime_saved_minutes_per_year")
         rows = ({name: getattr(entry, name) for name in shown} for entry in self._found.values())
-        return records_table("Importance" + ", approximate" * (not self.exact), rows, len(self))
+        return records_table(
+            "Importance" if self.exact else "Importance, approximate", rows, len(self)
+        )
 
     def __repr__(self) -> str:
         top = [f"{e.name}: {e.criticality:.1%}" for e in list(self._found.values())[:8]]

@@ -180,9 +180,8 @@ class RouteSearch:
                             if part in other
                             else (common, apart + weight[part])
                         )
-                down = _down(common) + math.exp(-common) * _down(max(whole - common, 0)) * _down(
-                    apart
-                )
+                both_apart = math.exp(-common) * _down(max(whole - common, 0)) * _down(apart)
+                down = _down(common) + both_apart
                 if down < beat:
                     after = _Label(
                         common, apart, label.groups | fresh, spent, (*label.walk, link, head)

@@ -286,7 +286,7 @@ def choose(sheets: Sequence[Sheet], layout: Layout) -> Sheet:
 
 def warn_unread(sheets: Sequence[Sheet]) -> None:
     if sheets:
-        names = listing(sheet.title + " (hidden)" * sheet.hidden for sheet in sheets)
+        names = listing(f"{s.title} (hidden)" if s.hidden else s.title for s in sheets)
         warn(
             f"Not read: {names}. Tables are read under the names links, nodes, equipment and "
             "risk groups."

@@ -62,9 +62,9 @@ def draw_availability_curve(
         elements, [point.result.availability for point in points], color=COLOURS[1], label=label
     )
     estimates = np.array([point.independent_paths_estimate for point in points], dtype=float)
-    label = "Independent-paths estimate" + " (where it can be computed)" * bool(
-        np.isnan(estimates).any()
-    )
+    label = "Independent-paths estimate"
+    if np.isnan(estimates).any():
+        label += " (where it can be computed)"
     if not np.isnan(estimates).all():
         ax.plot(elements, estimates, "--", color=COLOURS[0], label=label)
     legend(ax)

@@ -71,7 +71,7 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int]) -> list[Line2D]:
     (squares,) = ax.plot(*scene.points[list(terminals)].T, zorder=7, **_SUBSCRIBER)
     squares.set_markersize(max(10, 2.2 * scene.radius))
     dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
-    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] * bool(terminals)
+    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] if terminals else []
     others = {fill for node, fill in enumerate(fills) if node not in terminals}
     names = {"#777777": "Node that can fail", "white": "Node that never fails"}
     keys += [
@@ -148,7 +148,7 @@ def colour_scale(ax: Axes, low: float, high: float, label: str) -> ScalarMappabl
     scale = ScalarMappable(LogNorm(low, max(high, low * 1.01), clip=True), "viridis_r")
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.91, 0.2, 0.015, 0.6)), label=label)
     bar.ax.yaxis.set_major_formatter(lambda value, _: text.number(value))
-    bar.ax.yaxis.set_minor_formatter(lambda value, _: text.number(value) * bool(high < 8 * low))
+    bar.ax.yaxis.set_minor_formatter(lambda value, _: text.number(value) if high < 8 * low else "")
     return scale
 
 

@@ -53,7 +53,7 @@ def plot_importance(
 def draw_importance(direction: Direction, found: Importances, ax: Axes | None = None) -> Axes:
     network, terminals = direction.network, direction.terminals
     what = "Share" if found.exact else "Approximate share"
-    grouped = "; a risk group's is shown on its members" * bool(network.groups_of)
+    grouped = "; a risk group's is shown on its members" if network.groups_of else ""
     shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
     ax, width, height = map_axes(ax, f"{heading(direction, found.result)}\n{shown_is}")
     scene = Scene(network, terminals, 0.88 * width, height - LEGEND_HEIGHT)

@@ -91,7 +91,10 @@ def draw_delivery(network: Network, found: Sequence[Delivery], ax: Axes | None =
         low, high = np.array([each.at(deadline) for deadline in deadlines]).T
         label = shortened(text.route(network, each.nodes, each.links, 6), 60)
         ax.plot(
-            deadlines, low, color=colour, label=f" {label}" + " (lower bound)" * (not each.exact)
+            deadlines,
+            low,
+            color=colour,
+            label=f" {label}" if each.exact else f" {label} (lower bound)",
         )
         if not each.exact:
             ax.fill_between(

@@ -156,7 +156,8 @@ def draw_weakest_paths(found: WeakestPaths, ax: Axes | None = None) -> Axes:
             which = ", ".join(_label(found, rank - 1).lower() for rank in ranks)
         name = shortened(network.names[element], 24)
         strong[element] = f"{name} ({which})" if element in network.nodes else which
-    keys += [Line2D([], [], label="A path's weakest element", **_WEAKEST)] * bool(weakest)
+    if weakest:
+        keys.append(Line2D([], [], label="A path's weakest element", **_WEAKEST))
     if found.paths:
         _bars(ax, network, found)
     return finish(

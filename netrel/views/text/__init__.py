@@ -8,6 +8,7 @@ from rich.cells import cell_len
 from netrel.analysis.result import Result, availability_text
 from netrel.analysis.result import number as number
 from netrel.errors import listing
+from netrel.errors import plural as plural
 from netrel.model.network import Network
 
 # Control characters, line breaks and the marks that reverse the direction of writing.
@@ -28,13 +29,10 @@ def probability(value: float) -> str:
     return availability_text(value, 1 - value)
 
 
-def plural(count: int, word: str) -> str:
-    return f"{count:,} {word}{'s' * (count != 1)}"
-
-
 def level(result: Result) -> str:
     """An availability, marked if it is an estimate."""
-    return "~" * (not result.exact) + availability_text(result.availability, result.unavailability)
+    shown = availability_text(result.availability, result.unavailability)
+    return shown if result.exact else f"~{shown}"
 
 
 def downtime(minutes: float) -> str:

@@ -113,13 +113,9 @@ def footer(census: Census) -> list[str]:
 
 
 def path_count(count: int | None, more_than: int | None) -> str:
-    return (
-        f"{count:,}"
-        if count is not None
-        else f"more than {more_than:,}"
-        if more_than
-        else "not counted"
-    )
+    if count is not None:
+        return f"{count:,}"
+    return f"more than {more_than:,}" if more_than else "not counted"
 
 
 def _as_independent(up: float | None, down: float | None) -> str:

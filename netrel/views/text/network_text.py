@@ -36,7 +36,7 @@ def describe(network: Network, found: Description) -> list[str]:
     special = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
     rows = [
         ("Nodes", f"{census.nodes:,}"),
-        ("Links", f"{census.links:,}" + f" ({special})" * bool(special)),
+        ("Links", f"{census.links:,} ({special})" if special else f"{census.links:,}"),
         ("Subscribers", names(found.subscribers)),
         ("Equipment types", listing(found.equipment, 8) or "none"),
         ("Risk groups", listing(network.group_numbers, 8) or "none"),
@@ -50,7 +50,7 @@ def describe(network: Network, found: Description) -> list[str]:
         (
             each.on,
             each.name,
-            each.read_as + f" (from {each.unit})" * bool(each.unit),
+            f"{each.read_as} (from {each.unit})" if each.unit else each.read_as,
             f"{each.elements:,}",
         )
         for each in found.attributes
@@ -169,7 +169,7 @@ def verdict_row(network: Network, each: Verdict) -> tuple[str, ...]:
         circuit(network, each),
         availability_text(each.required_availability, each.allowed_unavailability),
         level(each.result),
-        "+" * (each.margin_minutes_per_year > 0) + number(each.margin_minutes_per_year),
+        ("+" if each.margin_minutes_per_year > 0 else "") + number(each.margin_minutes_per_year),
         each.verdict if each.met else each.verdict.upper(),
     )
 

@@ -62,9 +62,9 @@ def duty(network: Network, found: Duty) -> list[str]:
     ]
     bound = ">Continuous (as published)" if found.as_published else ">Continuous (estimate)"
     structural = f">Structural ({'exact' if found.structural.exact else 'estimate'})"
-    with_duty = f" (with duty, {found.fails_most_with_duty})" * (
-        found.fails_most != found.fails_most_with_duty
-    )
+    with_duty = ""
+    if found.fails_most != found.fails_most_with_duty:
+        with_duty = f" (with duty, {found.fails_most_with_duty})"
     return [
         text.direction(network, found.source, found.target),
         *table(headers, equipment),
@@ -105,7 +105,7 @@ def delivery(network: Network, found: Sequence[Delivery]) -> list[str]:
             ("Path up (P1)", probability(each.path_up)),
             (
                 "Served in time (P2)",
-                probability(each.in_time) + " (lower bound)" * (not each.exact),
+                probability(each.in_time) + ("" if each.exact else " (lower bound)"),
             ),
             ("Not blocked (P3)", probability(each.not_blocked)),
             ("Service", f"{phases}, mean {mean} s, sd {number(each.service_sd)} s"),

@@ -122,7 +122,8 @@ def uncertainty(network: Network, found: Uncertainty, top: int | None) -> list[s
         for each in found.drivers[:top]
     ]
     if drivers:
-        some = f" ({len(drivers)} of {len(found.drivers):,})" * (len(drivers) < len(found.drivers))
+        total = len(found.drivers)
+        some = f" ({len(drivers)} of {total:,})" if len(drivers) < total else ""
         headers = ["Input", "Kind", ">Elements", ">Factor", "Min a year", ">Share"]
         lines += [
             "",
