@@ -50,13 +50,13 @@ from .errors import InputError as InputError
 from .errors import LimitError as LimitError
 from .errors import NetrelError as NetrelError
 from .errors import NetrelWarning as NetrelWarning
+from .io.examples import example as example
 from .io.records.failure_log import load_failure_log as load_failure_log
 from .io.records.flows import load_flows as load_flows
 from .io.records.outages import load_outages as load_outages
 from .io.records.requirements import load_requirements as load_requirements
-from .io.topology import example as example
-from .io.topology import save as save
 from .loading import load as load
+from .loading import save as save
 from .model.defaults import with_defaults as with_defaults
 from .model.underlay import with_underlay as with_underlay
 from .model.what_if import what_if as what_if

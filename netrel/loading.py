@@ -1,15 +1,20 @@
-"""From a file to a graph, with any layer beneath it."""
+"""From files to a graph with its layers, and back."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
 
-from netrel.io.document import Document
-from netrel.io.files import FilePath, naming
-from netrel.io.graphs import to_graph
-from netrel.io.topology import read_document
-from netrel.model.underlay import with_underlay
+from netrel import ledger
+from netrel.attributes.suspects import RESULTS
+from netrel.attributes.underlay import stack
+from netrel.io.files import FilePath, naming, write_bytes
+from netrel.io.formats.registry import writer
+from netrel.io.graphs import from_graph, to_graph
+from netrel.io.topology import Files, ReadingOptions, read_files
+from netrel.model.editing import Editor
+from netrel.model.origins import Origins
+from netrel.model.underlay import stacked
 
 
 def load(
@@ -58,18 +63,61 @@ def load(
     >>> netrel.load(netrel.example("bridge")).nodes["3"]["availability"]
     0.9
     """
-    document = read_document(
-        path,
-        equipment=equipment,
-        nodes=nodes,
-        risk_groups=risk_groups,
-        columns=columns,
-        layer=layer,
-    )
+    options = ReadingOptions(equipment, nodes, risk_groups, undirected, columns, mirrored, layer)
+    with ledger.kept("load", undirected=undirected, mirrored=mirrored, layer=layer):
+        return assembled(read_files(path, (), options), options)
+
+
+def assembled(files: Files, options: ReadingOptions) -> nx.Graph:
+    """Each file's network, on top of the next one's."""
+    graphs = []
+    for path, document in files.documents:
+        with naming(path):
+            layers = [
+                to_graph(each, options.undirected, options.mirrored) for each in document.layers
+            ]
+            graphs.append(stack(layers))
+    while len(graphs) > 1:
+        with naming(files.documents[len(graphs) - 2][0]):
+            graphs[-2:] = [stacked(*graphs[-2:])]
+    if files.tables:
+        origins = Origins(graphs[0])
+        origins.tables = files.tables
+        origins.write_to(graphs[0])
+    return graphs[0]
+
+
+def save(graph: nx.Graph, path: FilePath, *, importance: Mapping[Any, Any] | None = None) -> None:
+    """Write a network, with its catalogue, risk groups and layers, whole or not at all.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+    path : path
+        It ends in `.graphml`, `.gml`, `.json`, `.csv`, `.tsv` or `.xlsx`, with or without `.gz`.
+        Only JSON keeps node ids that are not text.
+    importance : Importances, optional
+        Also write each element's importance among its attributes.
+
+    Examples
+    --------
+    >>> import tempfile, netrel
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(netrel.load(netrel.example("bridge")), f"{folder}/bridge.xlsx")
+    ...     len(netrel.load(f"{folder}/bridge.xlsx"))
+    7
+    """
     with naming(path):
-        return layered(document, undirected, mirrored)
+        write = writer(path)
+        write_bytes(path, write(from_graph(_with_results(graph, importance))))
 
 
-def layered(document: Document, undirected: bool = False, mirrored: str | None = None) -> nx.Graph:
-    graph = to_graph(document, undirected, mirrored)
-    return with_underlay(graph, layered(document.underlay)) if document.underlay else graph
+def _with_results(graph: nx.Graph, importance: Any) -> nx.Graph:
+    if importance is None:
+        return graph
+    editor = Editor(graph)
+    for key, entry in importance.items():
+        results = {name: getattr(entry, name) for name in RESULTS[:-1]}
+        for values in editor.attributes(editor.names.element(key)):
+            values.update(results | {RESULTS[-1]: importance.exact})
+    return editor.finished()

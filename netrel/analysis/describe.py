@@ -11,8 +11,20 @@ from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
 from netrel.attributes.values import Fault
 from netrel.engine.problem import components
+from netrel.model.layer import Layer
 from netrel.model.network import Network
+from netrel.model.precedence import UNDERLAY
 from netrel.model.units import Unit
+
+
+@dataclass(frozen=True)
+class Underlay:
+    """A layer below. Links ride on so many of its nodes and links (`in_use`)."""
+
+    nodes: int
+    links: int
+    in_use: int
+    never_failing: tuple[Hashable, ...]  # of those
 
 
 @dataclass(frozen=True)
@@ -28,6 +40,7 @@ class Description:
     never_failing: tuple[Hashable, ...]
     components: tuple[tuple[Hashable, ...], ...]  # largest first
     not_read: tuple[str, ...]
+    underlays: tuple[Underlay, ...]  # from the top down
 
 
 def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str]) -> Description:
@@ -42,8 +55,8 @@ def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str
         len(ends) - len({(t, h) if one_way else frozenset((t, h)) for t, h, one_way in ends}),
         sum(tail == head for tail, head, _ in ends),
         len(network.flagged("optional")),
-        tuple(keys[node] for node in network.flagged("subscriber")),
-        tuple(network.graph.graph.get("equipment", ())),
+        tuple(keys[node] for node in network.subscribers if node not in network.absent),
+        tuple(network.catalogue.rows),
         tuple(readings),
         tuple(
             keys[e]
@@ -52,7 +65,15 @@ def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str
         ),
         tuple(sorted(parts, key=len, reverse=True)),
         tuple(dict.fromkeys(unread)),
+        tuple(_underlay(network, layer) for layer in network.layers[1:]),
     )
+
+
+def _underlay(network: Network, layer: Layer) -> Underlay:
+    in_use = [element for element in layer.numbers() if element not in network.idle]
+    perfect = (e for e in in_use if e not in network.failing and e not in network.absent)
+    keys = tuple(network.keys[element] for element in perfect)
+    return Underlay(len(layer.nodes), len(layer.links), len(in_use), keys)
 
 
 @dataclass(frozen=True)
@@ -92,11 +113,14 @@ class ElementDescription:
 
 def describe_element(network: Network, name: str) -> ElementDescription:
     element = network.names.element(name)
+    given = network.values[element]
+    if network.ride(element) and (length := network.length_km(element)) is not None:
+        given = {**given, "length_km": given.get("length_km", length)}
     values = tuple(
         Value(
             key, value.message if isinstance(value, Fault) else value, network.origin(element, key)
         )
-        for key, value in network.values[element].items()
+        for key, value in given.items()
     )
     _, down, frequency = network.chances[element]
     return ElementDescription(
@@ -111,7 +135,7 @@ def describe_element(network: Network, name: str) -> ElementDescription:
                 network.chances[group].down,
                 _member_by(network, element, group),
             )
-            for group in sorted(network.groups_of.get(element, ()))
+            for group in sorted(filter(network.acts, network.causes(element)))
         ),
         element in network.absent,
         float(down),
@@ -139,7 +163,12 @@ def _parts(whole: Unit) -> tuple[Part, ...]:
 
 
 def _member_by(network: Network, element: int, group: int) -> str:
+    if group not in network.own_groups(element):
+        return UNDERLAY
+    name, rows = network.own[group]["label"], network.catalogue_of(element).rows
     for part in network.within(element):
-        if network.names[group] in network.named_groups(network.catalogue.rows[part]):
+        if name in network.named_groups(rows[part]):
             return f"part {part!r}"
-    return network.origin(element, "risk_groups")
+    if name in network.named_groups(network.values[element]):
+        return network.origin(element, "risk_groups")
+    return "the group's members"

@@ -50,7 +50,8 @@ class Result(Record):
 
     `routing` is what was assumed. Under any but the default, `any_path` is the result without it.
     Fixed `routes` have the elements in `shared` in common, their ends aside, and `routes_proven`
-    says whether routes that netrel chose are proven best.
+    says whether routes that netrel chose are proven best. After a what-if, `routes_kept` says
+    whether they were chosen before it, or anew.
     """
 
     availability: float
@@ -72,6 +73,7 @@ class Result(Record):
     shared: tuple[Hashable, ...] = ()
     routes_proven: bool | None = None
     any_path: "Result | None" = None
+    routes_kept: bool | None = None
 
     def __str__(self) -> str:
         text = f"availability {availability_text(self.availability, self.unavailability)}"

@@ -5,7 +5,7 @@ import functools
 import numbers
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -49,7 +49,7 @@ _WRITTEN_INSIDE = re.compile(r"""[{,]\s*["']?(un)?(availability|mtbf|mttr)["']?\
 _DECISIVE = (*FAILURE_DATA, "parts", "count", "equipment", "risk_groups", "out_of_service")
 
 
-def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> None:
+def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> Iterator[str]:
     """Look over the attributes that netrel does not know, on all elements of one kind."""
     headers = {header: None for row in rows for header in row}
     units = unit_columns(rows, headers, owner).values()
@@ -62,22 +62,22 @@ def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> No
         cure = f"{columns_argument((header, 'ATTRIBUTE'))} says what it is, or 'ignore'."
         subject = f"The {owner} attribute {header!r} is ignored"
         if inner := _nested(cells, owner):
-            warn(f"{subject}, though it holds {inner!r}. Give that to the {owner} itself.")
-        elif misplaced := _misplaced(header):
-            warn(f"{subject}: a {owner} cannot have {misplaced}. Move it to where it belongs.")
+            yield (f"{subject}, though it holds {inner!r}. Give that to the {owner} itself.")
+        elif misplaced := misplaced_data(header):
+            yield (f"{subject}: a {owner} cannot have {misplaced}. Move it to where it belongs.")
         elif meant := near_miss(header, owner):
-            warn(f"{subject}. If it means {meant!r}, rename it. {cure}")
+            yield (f"{subject}. If it means {meant!r}, rename it. {cure}")
         elif _looks_like_probabilities(header, cells):
-            warn(f"{subject}, though it looks like probabilities. {cure}")
+            yield (f"{subject}, though it looks like probabilities. {cure}")
         elif not published and owner in (NODE, LINK):
-            _review_status(rows, header, owner)
+            yield from _review_status(rows, header, owner)
 
 
-def review_graph(graph: Mapping[str, Any]) -> None:
+def review_graph(graph: Mapping[str, Any]) -> Iterator[str]:
     for name in graph:
-        column = _understood(name, LINK)
+        column = understood_as(name, LINK)
         if column in FAILURE_DATA:
-            warn(
+            yield (
                 f"The graph's own attribute {name!r} is ignored. Give it to the nodes or links, "
                 f"or as a default such as {argument('link_availability')}."
             )
@@ -88,7 +88,8 @@ def deciding(names: Iterable[Any]) -> list[str]:
     return [
         str(name)
         for name in names
-        if _misplaced(name) or _understood(name, LINK) in ("blocking", "optional", "length_km")
+        if misplaced_data(name)
+        or understood_as(name, LINK) in ("blocking", "optional", "length_km")
     ]
 
 
@@ -101,7 +102,7 @@ def warn_ignored(values: Mapping[Any, Any], reason: str) -> None:
         )
 
 
-def _understood(header: Any, owner: str) -> str | None:
+def understood_as(header: Any, owner: str) -> str | None:
     try:
         column = understand(header, owner)
     except InputError:
@@ -109,8 +110,8 @@ def _understood(header: Any, owner: str) -> str | None:
     return column.attribute.name if column else None
 
 
-def _misplaced(header: Any) -> str | None:
-    names = (_understood(header, owner) for owner in (NODE, LINK, TYPE))
+def misplaced_data(header: Any) -> str | None:
+    names = (understood_as(header, owner) for owner in (NODE, LINK, TYPE))
     return next((name for name in names if name in _DECISIVE), None)
 
 
@@ -126,7 +127,7 @@ def _nested(cells: list[Any], owner: str) -> str | None:
         elif isinstance(value, dict | list | tuple) and id(value) not in seen:
             seen.add(id(value))
             for key in value if isinstance(value, dict) else ():
-                if _understood(key, owner) in (*FAILURE_DATA, "risk_groups"):
+                if understood_as(key, owner) in (*FAILURE_DATA, "risk_groups"):
                     return str(key)
             pending += value.values() if isinstance(value, dict) else value
     return None
@@ -148,7 +149,7 @@ def _looks_like_probabilities(header: Any, cells: list[Any]) -> bool:
     return bool(shares) and (bool(named) or any(0.9 <= s < 1 or 99 < s < 100 for s in shares))
 
 
-def _review_status(rows: Rows, header: Any, owner: str) -> None:
+def _review_status(rows: Rows, header: Any, owner: str) -> Iterator[str]:
     name = squeezed(header)
     is_flag = name in _IN_SERVICE
     if not is_flag and not _STATUS.fullmatch(name):
@@ -162,7 +163,7 @@ def _review_status(rows: Rows, header: Any, owner: str) -> None:
         if not marked and (word in _NO if is_flag else _NOT_BUILT.search(word)):
             found[repr(str(cell))] += 1
     if found:
-        warn(
+        yield (
             f"{plural(found.total(), owner)} with the {header} {listing(sorted(found))} "
             "counted as in service. Mark those that are not as out_of_service or optional; "
             f"{columns_argument((header, 'ignore'))} accepts them."

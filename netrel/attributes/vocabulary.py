@@ -1,5 +1,6 @@
 """The attributes that netrel understands, and the names by which people call them."""
 
+import enum
 import functools
 import math
 import re
@@ -25,6 +26,40 @@ NUMBER, WHOLE, FLAG, TEXT = "number", "whole number", "flag", "text"
 NODE, LINK, GROUP, TYPE = "node", "link", "risk group", "equipment type"
 
 
+class Topic(enum.Flag):
+    """What an attribute is about. A question says which of these it reads."""
+
+    STRUCTURE = enum.auto()  # what is joined to what, what can fail, and what fails together
+    FAILURE = enum.auto()  # how likely that is
+    LENGTH = enum.auto()
+    CAPACITY = enum.auto()
+    LATENCY = enum.auto()
+    TYPES = enum.auto()  # which equipment an element is, beyond how that fails
+    DUTY = enum.auto()
+    LOAD = enum.auto()
+    SERVICE = enum.auto()
+    SPREAD = enum.auto()
+    CANDIDATES = enum.auto()
+    PRICE = enum.auto()
+    SUBSCRIBERS = enum.auto()
+    PICTURE = enum.auto()
+    NAME = enum.auto()
+
+
+NOTHING, EVERYTHING = Topic(0), ~Topic(0)
+# What an availability rests on, unless a routing adds to it.
+AVAILABILITY = Topic.STRUCTURE | Topic.FAILURE
+
+
+class Need(enum.Enum):
+    """What an attribute does nothing without."""
+
+    LAYER = "a layer below"
+    AMPLIFIER = "figures for the equipment type 'amplifier'"
+    FAILURE_DATA = "failure data"
+    OPTIONAL = "an element that is optional"
+
+
 class Attribute(NamedTuple):
     name: str
     synonyms: str = ""
@@ -35,13 +70,23 @@ class Attribute(NamedTuple):
     owners: tuple[str, ...] = (NODE, LINK, GROUP, TYPE)
     # Only some analyses use it. It is loaded as it was written, and checked when one asks.
     on_demand: bool = False
+    topic: Topic = NOTHING
+    # Whether it counts on a part, for the unit that the part is in.
+    passes_up: bool = True
+    # Where nearly all elements have it, one that does not is likely an oversight.
+    expected: bool = False
+    needs: Need | None = None
+
+
+def _about(topic: Topic, *attributes: Attribute) -> dict[str, Attribute]:
+    return {attribute.name: attribute._replace(topic=topic) for attribute in attributes}
 
 
 ABOVE_ZERO = 1e-100
 _LINKS, _NODES, _CARRIERS = (LINK, TYPE), (NODE,), (NODE, LINK, TYPE)
 ATTRIBUTES = {
-    attribute.name: attribute
-    for attribute in (
+    **_about(
+        AVAILABILITY,
         Attribute("availability", "avail готовність коефіцієнтготовності", units=SHARE, high=1),
         Attribute("unavailability", "unavail", units=SHARE, high=1),
         Attribute(
@@ -55,7 +100,6 @@ ATTRIBUTES = {
         Attribute("failure_rate", "lambda λ", units=PER_HOUR),
         Attribute("fit", "fits fitrate", units={"fit": Fraction(1)}),
         Attribute("cuts_per_km_year", "cutsperkmperyear", owners=_LINKS),
-        Attribute("length_km", "length distance dist довжина", units=KILOMETRES, owners=_LINKS),
         Attribute("equipment", "equipmenttype обладнання", TEXT, owners=(NODE, LINK, GROUP)),
         Attribute("parts", "", TEXT, owners=(TYPE,)),
         Attribute("includes_parts", "", FLAG, owners=(TYPE,)),
@@ -63,36 +107,92 @@ ATTRIBUTES = {
         Attribute("default_mttr", units=HOURS, owners=(NODE, LINK)),
         Attribute("count", "copies", WHOLE, low=1, high=10_000),
         Attribute("needed", "", WHOLE, low=1, high=10_000),
-        Attribute("duty", "dutycycle", units=SHARE, high=1),
-        Attribute("blocking", "", units=SHARE, high=1),
-        Attribute("channels", "", WHOLE, low=1, high=1_000_000),
-        Attribute("erlangs", "erlang", units={"erl": Fraction(1)}),
-        Attribute("service_time", "", units=SECONDS),
-        Attribute("service_sd", "", units=SECONDS),
-        Attribute("service_law", "", TEXT),
-        Attribute("service_order", "", WHOLE, low=1, high=1_000_000),
-        Attribute("risk_groups", "riskgroup srlg srlgs", TEXT, owners=(NODE, LINK, TYPE)),
-        Attribute("optional", "candidate", FLAG, owners=(NODE, LINK)),
-        Attribute("cost", "price", units=MONEY),
-        Attribute("spare_cost", "", units=MONEY),
+        Attribute(
+            "amplifiers",
+            "",
+            WHOLE,
+            high=10_000,
+            owners=_CARRIERS,
+            on_demand=True,
+            passes_up=False,
+            needs=Need.AMPLIFIER,
+        ),
+    ),
+    **_about(
+        Topic.STRUCTURE,
+        Attribute("risk_groups", "riskgroup srlg srlgs", TEXT, owners=_CARRIERS),
+        Attribute("members", "", TEXT, owners=(GROUP,), on_demand=True),
         Attribute("out_of_service", "", FLAG, owners=(NODE, LINK, GROUP)),
         Attribute("one_way", "directed", FLAG, owners=(LINK,)),
         Attribute("two_way", "bidirectional", FLAG, owners=(LINK,)),
+        Attribute("carried_by", "", TEXT, owners=(LINK,), on_demand=True, needs=Need.LAYER),
+    ),
+    **_about(
+        Topic.LENGTH,
         Attribute(
-            "capacity", "bandwidth", units=GIGABITS, high=math.inf, owners=_CARRIERS, on_demand=True
+            "length_km",
+            "length distance dist довжина",
+            units=KILOMETRES,
+            owners=_LINKS,
+            passes_up=False,
         ),
-        Attribute("latency", "delay", units=MILLISECONDS, owners=_CARRIERS, on_demand=True),
-        Attribute("carried_by", "", TEXT, owners=(LINK,), on_demand=True),
-        Attribute("amplifiers", "", WHOLE, high=10_000, owners=(NODE, LINK), on_demand=True),
-        Attribute("error_factor", low=1, high=1e6, on_demand=True),
+    ),
+    **_about(
+        Topic.CAPACITY,
+        Attribute(
+            "capacity",
+            "bandwidth",
+            units=GIGABITS,
+            high=math.inf,
+            owners=_CARRIERS,
+            on_demand=True,
+            expected=True,
+        ),
+    ),
+    **_about(
+        Topic.LATENCY,
+        Attribute(
+            "latency", "delay", units=MILLISECONDS, owners=_CARRIERS, on_demand=True, expected=True
+        ),
+    ),
+    **_about(
+        Topic.DUTY, Attribute("duty", "dutycycle", units=SHARE, high=1, needs=Need.FAILURE_DATA)
+    ),
+    **_about(
+        Topic.LOAD,
+        Attribute("blocking", "", units=SHARE, high=1),
+        Attribute("channels", "", WHOLE, low=1, high=1_000_000),
+        Attribute("erlangs", "erlang", units={"erl": Fraction(1)}),
+    ),
+    **_about(
+        Topic.SERVICE,
+        Attribute("service_time", "", units=SECONDS, expected=True),
+        Attribute("service_sd", "", units=SECONDS),
+        Attribute("service_law", "", TEXT),
+        Attribute("service_order", "", WHOLE, low=1, high=1_000_000),
+    ),
+    **_about(
+        Topic.SPREAD,
+        Attribute("error_factor", low=1, high=1e6, on_demand=True, needs=Need.FAILURE_DATA),
+    ),
+    **_about(Topic.CANDIDATES, Attribute("optional", "candidate", FLAG, owners=(NODE, LINK))),
+    **_about(
+        Topic.PRICE,
+        Attribute("cost", "price", units=MONEY, needs=Need.OPTIONAL),
+        Attribute("spare_cost", "", units=MONEY, passes_up=False, needs=Need.FAILURE_DATA),
+    ),
+    **_about(
+        Topic.SUBSCRIBERS, Attribute("subscriber", "issubscriber абонент", FLAG, owners=_NODES)
+    ),
+    **_about(Topic.NAME, Attribute("label", "name назва", TEXT, owners=(NODE, LINK))),
+    **_about(
+        Topic.PICTURE,
         Attribute("geometry", "", TEXT, owners=(LINK,), on_demand=True),
-        Attribute("subscriber", "issubscriber абонент", FLAG, owners=_NODES),
-        Attribute("label", "name назва", TEXT, owners=(NODE, LINK)),
         Attribute("latitude", "lat", low=-90, high=90, owners=_NODES),
         Attribute("longitude", "lon lng long", low=-360, high=360, owners=_NODES),
         Attribute("x", low=-1e100, owners=_NODES),
         Attribute("y", low=-1e100, owners=_NODES),
-    )
+    ),
 }
 # These change no probability by themselves, so that a fault in one need not stop the work.
 DESCRIPTIVE = {"label", "latitude", "longitude", "x", "y"}

@@ -2,40 +2,52 @@
 
 import copy
 import inspect
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from netrel.cli.console import session
-from netrel.cli.job import Job
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
+from netrel.cli.console import Console
+from netrel.cli.job import running
 from netrel.cli.options import HEADINGS, Service
 from netrel.errors import InputError
-from netrel.io.files import naming
+
+
+def as_stated(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were not left at their defaults, by the names of their flags."""
+    return {
+        "format" if name == "output_format" else name: value
+        for name, value in values.items()
+        if value != defaults.get(name) and value not in ([], ())
+    }
 
 
 def command(
     *groups: Any,
     file_help: str = "The network: a table, a graph, a map or a drawing.",
     no_routing: str | None = None,
+    reads: Topic = AVAILABILITY,
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Make a command of a function that takes a Job, adding FILE and these groups of options.
 
-    `no_routing` is the reason that a routing is refused.
+    `no_routing` is the reason that a routing is refused. `reads` has the topics of the answer,
+    to which the questions that it calls may add.
     """
     hidden = (Service,) if no_routing else ()
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         def run(file: Path, **given: Any) -> None:
+            stated = as_stated(given, {each.name: each.default for each in parameters})
             chosen = [
                 group(**{name: given.pop(name) for name in inspect.signature(group).parameters})
                 for group in (*groups, *hidden)
             ]
-            with session() as console, naming(file):
-                job = Job(file, chosen, console)
-                if no_routing and job.service != Service():
+            with running(function.__name__, file, chosen, reads, stated) as job:
+                if no_routing and chosen[-1] != Service():
                     raise InputError(f"{function.__name__} cannot honour a routing: {no_routing}.")
                 function(job, **given)
 
@@ -59,6 +71,16 @@ def command(
 
 class GroupedOptions(TyperCommand):
     """Typer groups help only in boxes, which do not paste well."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Of an option that is given twice, the parser would keep the last without a word."""
+        order = self.make_parser(ctx).parse_args(list(args))[2]
+        for option, count in Counter(order).items():
+            if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                Console().say(
+                    "Warning", f"{option.opts[0]} was given {count} times. Only the last counts."
+                )
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {"Arguments": [], "Options": []}

@@ -10,18 +10,21 @@ from typing import Annotated, Any
 
 import typer
 
+from netrel import ledger
 from netrel.analysis.connection.availability import all_joined
 from netrel.analysis.connection.overview import overview
 from netrel.analysis.connection.path_finder import QUICK_COUNT, finder_for
 from netrel.analysis.connection.paths import MOST_LISTED, Paths
 from netrel.analysis.connection.routed import no_path_note
+from netrel.analysis.question import reads
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Precision, Service, option
 from netrel.errors import InputError, LimitError
-from netrel.model.direction import direction_of
+from netrel.model.direction import Direction
 from netrel.views import text
 from netrel.views.text import direction_text, network_text
 from netrel.views.text.as_json import fields
@@ -55,13 +58,12 @@ def analyze(
     """
     if mission_hours is None and (blocking or flows or plot):
         raise InputError("--blocking, --flows and --plot are about a mission. Add --mission-hours.")
-    if blocking:
-        job.idle("--blocking takes its place", flows=flows)
-    traffic = job.flows(flows)
-    job.will_write(pictures=[plot])
+    traffic = job.inputs.flows(flows)
+    job.out.will_write(pictures=[plot])
     network, direction = job.network, job.direction(source, target)
     found = overview(direction, job.sampling(method, samples, seed), top)
-    job.sampled(found.result, method, samples, seed)
+    if json and found.best_paths:
+        ledger.used("top")
     record = (
         fields(found.result)
         | fields(found, "result")
@@ -70,25 +72,16 @@ def analyze(
     lines = direction_text.overview(network, found)
     results: list[Any] = [found, found.result]
     if mission_hours is not None:
-        from netrel.analysis.operation.mission import mission
+        from netrel.analysis.operation.mission import mission_of
 
-        trip = mission(
-            network,
-            found.source,
-            found.target,
-            mission_hours,
-            blocking=blocking,
-            flows=traffic,
-            routing=job.routing,
-            **job.precision,
-        )
+        trip = mission_of(direction, mission_hours, blocking, traffic, job.options)
         record |= fields(trip)
         lines += direction_text.mission(trip)
         results += [trip.message_failure, trip.mission_failure]
     record.setdefault("message_success", None)
-    job.show(json, record, lambda: lines)
+    job.out.show(json, record, lambda: lines, job.inputs.network)
     if plot:
-        job.chart(network, trip, plot)
+        job.out.chart(network, trip, plot)
     job.finish(*results)
 
 
@@ -112,13 +105,17 @@ def connectivity(
     network = job.network
     nodes = network.terminals(terminals or None)
     found = all_joined(network, nodes, job.sampling(method, samples, seed))
-    job.sampled(found, method, samples, seed)
     left_out = [] if terminals else [node for node in network.nodes if node in network.absent]
     found = dataclasses.replace(found, notes=found.notes + network.left_out(left_out))
     heading = f"{text.plural(len(nodes), 'node')} up and joined"
     heading += text.without(network, [network.keys[node] for node in left_out])
     record = fields(found) | {"left_out": [network.keys[node] for node in left_out]}
-    job.show(json, record, lambda: [heading, *text.facts(direction_text.result_facts(found))])
+    job.out.show(
+        json,
+        record,
+        lambda: [heading, *text.facts(direction_text.result_facts(found))],
+        job.inputs.network,
+    )
     job.finish(found)
 
 
@@ -137,7 +134,7 @@ def paths(
     Example:
       netrel paths topologies/germany50.graphml Berlin Muenchen --top 5
     """
-    job.will_tabulate(output)
+    job.out.will_tabulate(output)
     direction = job.minded(source, target)
     network, finder = direction.network, finder_for(direction)
     count, complete = (
@@ -159,12 +156,13 @@ def paths(
         "path_count": exact_count,
         "path_count_more_than": more_than,
     }
-    job.show(
+    job.out.show(
         json,
         record | routing | {"paths": found},
         lambda: [heading, *direction_text.paths(network, found), *lines],
+        job.inputs.network,
     )
-    job.tabulate(Paths(network, found), "paths", output)
+    job.out.tabulate(Paths(network, found), "paths", output)
 
 
 @contextmanager
@@ -212,17 +210,15 @@ def pairs(
     Example:
       netrel pairs topologies/polska.graphml -o pairs.csv --heat-map pairs.png
     """
-    from netrel.analysis.connection.pairs import all_pairs
+    from netrel.analysis.connection.pairs import pairs_among
 
-    job.will_tabulate(output)
-    job.will_write(pictures=[plot, heat_map])
+    job.out.will_tabulate(output)
+    job.out.will_write(pictures=[plot, heat_map])
     network = job.network
     with _cluster(scheduler) as executor:
-        found = all_pairs(
-            network, terminals or None, executor=executor, routing=job.routing, **job.precision
-        )
+        found = pairs_among(network, terminals or None, job.routing, job.options, executor)
     for pair in itertools.islice(found, 20):
-        if job.mind_one_way(direction_of(network, *pair)):
+        if job.mind_one_way(Direction.named(network, *pair)):
             break
     else:
         if len(found) > 20 and any(one_way for _, _, one_way in network.ends):
@@ -235,14 +231,17 @@ def pairs(
     if json:
         record["pairs"] = [{"source": s, "target": t} | fields(r) for (s, t), r in found.items()]
         record["nodes"] = [{"node": node} | fields(each) for node, each in found.by_node().items()]
-    job.show(json, record, lambda: network_text.pairs(network, found, top or None))
-    job.tabulate(found, "pairs", output)
+    job.out.show(
+        json, record, lambda: network_text.pairs(network, found, top or None), job.inputs.network
+    )
+    job.out.tabulate(found, "pairs", output)
     if heat_map:
-        job.chart(network, found, heat_map)
+        job.out.chart(network, found, heat_map)
     if plot:
+        reads(Topic.PICTURE)
         from netrel.views.plots.direction_map import draw_weakest_directions
 
-        job.draw(draw_weakest_directions(network, found), plot)
+        job.out.draw(draw_weakest_directions(network, found), plot)
     if found.stopped_by:
         job.console.note(
             f"Some directions stopped at {found.stopped_by}, so their bounds are wide."
@@ -250,7 +249,7 @@ def pairs(
         raise typer.Exit(LIMIT_REACHED)
 
 
-@command(Service, Precision, *DATA)
+@command(Service, Precision, *DATA, reads=AVAILABILITY | Topic.CAPACITY)
 def capacity(
     job: Job,
     source: o.Source = None,
@@ -265,16 +264,19 @@ def capacity(
     Example:
       netrel capacity topologies/ip.csv Kyiv Lviv --underlay topologies/fibre.csv
     """
-    from netrel.analysis.connection.capacity import capacity
+    from netrel.analysis.connection.capacity import capacity_of
 
-    job.will_tabulate(output)
-    job.will_write(pictures=[plot])
+    job.out.will_tabulate(output)
+    job.out.will_write(pictures=[plot])
     direction = job.minded(source, target)
-    found = capacity(
-        job.network, direction.source, direction.target, routing=job.routing, **job.precision
+    found = capacity_of(direction, job.options)
+    job.out.show(
+        json,
+        fields(found),
+        lambda: direction_text.capacity(direction.title, found),
+        job.inputs.network,
     )
-    job.show(json, fields(found), lambda: direction_text.capacity(direction.title, found))
-    job.tabulate(found, "capacity", output)
+    job.out.tabulate(found, "capacity", output)
     if plot:
-        job.chart(job.network, found, plot)
+        job.out.chart(job.network, found, plot)
     job.finish(found)

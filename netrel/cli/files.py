@@ -6,19 +6,21 @@ from typing import Annotated
 
 import typer
 
+from netrel.attributes.vocabulary import EVERYTHING
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.console import session
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, option
 from netrel.errors import InputError
-from netrel.io import topology
 from netrel.io.document import readings
+from netrel.io.examples import examples as example_files
 from netrel.io.files import naming, write_bytes
+from netrel.loading import save
 from netrel.views.text.as_json import fields
 
 
-@command(*DATA)
+@command(*DATA, reads=EVERYTHING)
 def describe(
     job: Job,
     element: Annotated[
@@ -35,17 +37,22 @@ def describe(
     from netrel.analysis.describe import describe, describe_element
     from netrel.views.text import network_text
 
-    network = job.bare_network
+    network = job.inputs.network
     if element is not None:
         one = describe_element(network, element)
-        job.show(json, fields(one), lambda: network_text.element(one), counted=False)
+        job.out.show(json, fields(one), lambda: network_text.element(one), counted=None)
         return
-    found = describe(network, readings(job.inputs.document), job.inputs.document.unread)
-    job.show(
+    read, unread = [], []
+    for depth, layer in enumerate(job.inputs.files.layers):
+        where = "underlay " if depth == 1 else f"underlay {depth} "
+        read += readings(layer, where if depth else "")
+        unread += [f"in the {where.strip()}, {each}" if depth else each for each in layer.unread]
+    found = describe(network, read, unread)
+    job.out.show(
         json,
         fields(found),
-        lambda: [job.file.name, *network_text.describe(network, found)],
-        counted=False,
+        lambda: [job.inputs.file.name, *network_text.describe(network, found)],
+        counted=None,
     )
     try:
         network.require_data()
@@ -53,7 +60,7 @@ def describe(
         job.console.note(str(error))
 
 
-@command(*DATA)
+@command(*DATA, reads=EVERYTHING)
 def convert(
     job: Job,
     to: Annotated[
@@ -71,11 +78,11 @@ def convert(
     """
     if not (path := to or output) or (to and output):
         raise InputError("Name one file to write, after the one to read.")
-    job.will_write(path)
+    job.out.will_write(path)
     with suppress(InputError):  # for the warnings; data that are still incomplete may be converted
-        _ = job.bare_network
-    topology.save(job.inputs.graph, path)
-    job.wrote(path)
+        _ = job.inputs.network
+    save(job.inputs.graph, path)
+    job.out.wrote(path)
 
 
 def examples(
@@ -88,7 +95,7 @@ def examples(
       netrel examples -o topologies
     """
     with session():
-        for name, path in topology.examples().items():
+        for name, path in example_files().items():
             if output:
                 copy = output / name
                 with naming(copy):

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from netrel.analysis.connection.solving import one_way_notes
 from netrel.analysis.options import Options
+from netrel.attributes.vocabulary import Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.job import Job
@@ -12,7 +13,7 @@ from netrel.errors import InputError, suggestion
 from netrel.views.text.as_json import fields
 
 
-@command(Service, *DATA)
+@command(Service, *DATA, reads=Topic.STRUCTURE)
 def formula(
     job: Job,
     source: o.Source = None,
@@ -56,13 +57,9 @@ def formula(
         )
     if all_nodes and source is not None:
         raise InputError("--all-nodes takes no SOURCE and TARGET. Leave one or the other out.")
-    network = (
-        job.network
-        if job.bare_network.with_data.intersection(range(job.bare_network.links.stop))
-        else job.bare_network
-    )
-    if not any(unit.equipment for unit in network.units):
-        job.idle("no element has an equipment type", by_type=by_type)
+    network = job.inputs.network
+    if network.with_data.difference(network.groups):
+        network = job.network
     ends, routing, lines = None, dict[str, Any](), list[str]()
     if all_nodes:
         nodes = network.terminals(None)
@@ -104,10 +101,10 @@ def formula(
             "steps": steps,
             "latex": "\n".join(as_latex(form)),
         }
-    job.show(
+    job.out.show(
         json,
         record | routing,
         lambda: [*formats[output_format](form, derivation), *lines],
-        counted=output_format == "text" and not failing and bool(network.with_data),
+        network if output_format == "text" and not failing and network.with_data else None,
     )
     job.finish(form)

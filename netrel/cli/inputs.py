@@ -5,19 +5,18 @@ from pathlib import Path
 
 import networkx as nx
 
-from netrel.attributes.vocabulary import LINK, NODE
-from netrel.cli.console import Console
+from netrel.analysis.question import network_of, reads
+from netrel.attributes.records import Flow
+from netrel.attributes.vocabulary import Topic
 from netrel.cli.options import Defaults, Reading, WhatIf, unpacked
 from netrel.errors import InputError, warn
-from netrel.io.document import Document
-from netrel.io.files import naming
-from netrel.io.graphs import to_graph
-from netrel.io.topology import read_document
-from netrel.loading import layered
-from netrel.model.defaults import add_defaults, read_defaults, warn_of_idle
+from netrel.io.records.flows import load_flows
+from netrel.io.topology import Files, ReadingOptions, read_files
+from netrel.loading import assembled
+from netrel.model.defaults import add_defaults, mark_used_defaults, read_defaults
 from netrel.model.editing import Editor
+from netrel.model.effects import has_what_ifs
 from netrel.model.network import Network
-from netrel.model.underlay import lend_definitions, with_underlay
 from netrel.model.what_if import apply_what_if
 
 
@@ -34,59 +33,66 @@ def meanings(settings: list[str] | None) -> dict[str, str]:
 
 
 class Inputs:
+    """`paths` has every file that is read, and `optional` the elements that `design` adds."""
+
     def __init__(
-        self, file: Path, reading: Reading, defaults: Defaults, what_if: WhatIf, console: Console
+        self, file: Path, reading: Reading, defaults: Defaults, what_if: WhatIf, keep_routes: bool
     ) -> None:
-        self.file, self.reading, self.console = file, reading, console
-        self.defaults, self.what_if = defaults, what_if
-        self.paths = [file, reading.equipment, reading.nodes, reading.risk_groups, reading.underlay]
+        self.file, self.reading, self.defaults, self.what_if = file, reading, defaults, what_if
+        self.keep_routes, self.optional = keep_routes, list[str]()
+        tables = (reading.equipment, reading.nodes, reading.risk_groups)
+        self.paths = [file, *(reading.underlay or ()), *filter(None, tables)]
+
+    def reads(self, path: Path) -> Path:
+        self.paths.append(path)
+        return path
+
+    def flows(self, path: Path | None) -> list[Flow] | None:
+        return load_flows(self.reads(path)) if path else None
 
     @functools.cached_property
-    def document(self) -> Document:
-        reading = self.reading
-        columns = meanings(reading.column)
-        tables = {name: getattr(reading, name) for name in ("equipment", "nodes", "risk_groups")}
-        read = functools.partial(read_document, self.file, columns=columns, **tables)
-        document = read(layer=reading.layer)
-        if not reading.underlay:
-            return document
-        if not (reading.underlay.exists() and reading.underlay.samefile(self.file)):
-            if document.underlay:
-                warn("The layer that the file has beneath this one gives way to --underlay.")
-            document.underlay = read_document(reading.underlay)
-        elif not document.underlay:
-            if len(document.upper_layers) != 1:
-                raise InputError(
-                    "This file is its own underlay. Name the lower network's file, or choose the "
-                    "upper one of its coupled layers with --layer."
-                )
-            document = read(layer=document.upper_layers[0])
-        return document
+    def _options(self) -> ReadingOptions:
+        given = dict(vars(self.reading))
+        del given["underlay"]
+        return ReadingOptions(columns=meanings(given.pop("column")), **given)
+
+    @functools.cached_property
+    def files(self) -> Files:
+        return read_files(self.file, self.reading.underlay or (), self._options)
+
+    @functools.cached_property
+    def _with_defaults(self) -> nx.Graph:
+        graph = assembled(self.files, self._options)
+        if not any((defaults := read_defaults(**vars(self.defaults))).values()):
+            return graph
+        add_defaults(editor := Editor(graph), defaults)
+        if self.what_if == WhatIf():  # else one of those may yet take a default's place
+            mark_used_defaults(editor)
+        return editor.finished()
 
     @functools.cached_property
     def graph(self) -> nx.Graph:
-        """Defaults come first, then the underlay, and what-if last so that it reaches both."""
-        graph = to_graph(self.document, self.reading.undirected, self.reading.mirrored)
-        defaults, what_if, values = read_defaults(**vars(self.defaults)), self.what_if, self._set()
-        if not (any(defaults.values()) or what_if != WhatIf() or self.document.underlay):
+        """With every layer, then the defaults, and last the what-ifs."""
+        graph, what_if, values = self._with_defaults, self.what_if, self._set()
+        if what_if == WhatIf() and not self.optional:
             return graph
-        below = None
-        if self.document.underlay:
-            with naming(self.reading.underlay or self.file):
-                below = Editor(lend_definitions(graph, layered(self.document.underlay)))
-                if defaults[LINK] and not Network(below.graph).with_data:
-                    self.console.note(
-                        "The underlay has no failure data, so its links got the link defaults."
-                    )
-                    add_defaults(below, defaults | {NODE: {}})
-                    defaults = defaults | {LINK: {}}
         editor = Editor(graph)
-        add_defaults(editor, defaults)
-        if below:
-            editor = Editor(with_underlay(editor.graph, below.graph))
-        apply_what_if(editor, what_if.down or (), values, what_if.without_optional)
-        warn_of_idle(editor, defaults)
-        return editor.graph
+        apply_what_if(editor, what_if.down or (), values, what_if.without_optional, self.optional)
+        mark_used_defaults(editor)
+        return editor.finished()
+
+    @functools.cached_property
+    def network(self) -> Network:
+        """Not checked for having failure data."""
+        network = network_of(self.graph, needs_data=False)
+        if self.what_if.without_optional:
+            reads(Topic.CANDIDATES)
+        if self.keep_routes and has_what_ifs(network):
+            # No circuit can be lit on what is not built.
+            editor = Editor(self._with_defaults)
+            apply_what_if(editor, (), {}, self.what_if.without_optional)
+            network.lit = Network(editor.finished())
+        return network
 
     def _set(self) -> dict[str, dict[str, str]]:
         values: dict[str, dict[str, str]] = {}
@@ -104,7 +110,8 @@ class Inputs:
     def notes(self) -> list[str]:
         """The data options, for a reader who did not see the command."""
         given = []
-        for name, value in (vars(self.defaults) | vars(self.reading) | vars(self.what_if)).items():
+        options = vars(self.defaults) | vars(self.reading) | vars(self.what_if)
+        for name, value in (options | {"keep_routes": self.keep_routes}).items():
             flag = "--" + name.removesuffix("_values").replace("_", "-")
             for each in value if isinstance(value, list) else [value] if value else []:
                 words = str(getattr(each, "name", each)).replace("\0", " ")

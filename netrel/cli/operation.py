@@ -53,7 +53,9 @@ def duty(
         required_availability=required_availability,
         required_connectivity=required_connectivity,
     )
-    job.show(json, fields(found), lambda: operation_text.duty(job.network, found))
+    job.out.show(
+        json, fields(found), lambda: operation_text.duty(job.network, found), job.inputs.network
+    )
     job.finish(found.structural)
     if found.assessment and not found.assessment.met:
         raise typer.Exit(NOT_MET)
@@ -97,20 +99,10 @@ def delivery(
     from netrel.attributes.records import split_path
     from netrel.views.text import operation_text
 
-    if blocking:
-        job.idle("--blocking takes its place", flows=flows)
-    if moments:
-        job.idle(
-            "--moments takes its place",
-            service_time=service_time,
-            service_law=service_law,
-            service_sd=service_sd,
-            service_order=service_order,
-        )
-    traffic = job.flows(flows)
-    job.will_write(pictures=[plot])
+    traffic = job.inputs.flows(flows)
+    job.out.will_write(pictures=[plot])
     nodes = split_path(path or "")
-    if len(nodes) > 1 and source is None and len(job.network.flagged("subscriber")) != 2:
+    if len(nodes) > 1 and source is None and len(job.network.subscribers) != 2:
         source, target = nodes[0], nodes[-1]
     found = delivery(
         job.network,
@@ -132,11 +124,14 @@ def delivery(
         | {"blocking": [{"element": e, "blocking": p} for e, p in each.blocking.items()]}
         for each in found
     ]
-    job.show(
-        json, records[0] | {"paths": records}, lambda: operation_text.delivery(job.network, found)
+    job.out.show(
+        json,
+        records[0] | {"paths": records},
+        lambda: operation_text.delivery(job.network, found),
+        job.inputs.network,
     )
     if plot:
-        job.chart(job.network, found, plot)
+        job.out.chart(job.network, found, plot)
 
 
 @command(file_help="A table with a column failures, interval, time or date.")
@@ -167,10 +162,10 @@ def software(
     from netrel.io.records.failure_log import load_failure_log
     from netrel.views.text import operation_text
 
-    job.will_write(pictures=[plot])
-    log = load_failure_log(job.file, unit=unit, start=start)
+    job.out.will_write(pictures=[plot])
+    log = load_failure_log(job.inputs.file, unit=unit, start=start)
     found = software(log, fit, end=end, horizon=horizon, periods=periods)
-    job.show(json, fields(found), lambda: operation_text.software(found), counted=False)
+    job.out.show(json, fields(found), lambda: operation_text.software(found), counted=None)
     if plot:
-        job.chart(log, found, plot)
+        job.out.chart(log, found, plot)
     job.finish(found)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from netrel.attributes.routing import LIMITS, Routing
 from netrel.errors import InputError
 
 # Typer cannot declare an option that both repeats and takes several values. So their values
@@ -85,8 +86,6 @@ RequirementsFile = Annotated[Path | None, option("FILE", "A table of requirement
 
 @dataclass(frozen=True)
 class Service:
-    """The fields of a `Routing`."""
-
     heading = "Routing (default: any path)"
     protection: Annotated[
         str | None, option("none|1+1", "The best single route, or the best pair of routes.")
@@ -98,6 +97,13 @@ class Service:
     max_hops: Annotated[str | None, option("N", "The most links that it may have.")] = None
     max_latency: Annotated[str | None, option("MS", "The longest that it may take.")] = None
     demand: Annotated[str | None, option("GBIT/S", "What must get through.")] = None
+    keep_routes: Annotated[
+        bool, flag("--keep-routes", "Choose the routes before the what-ifs, as for a lit circuit.")
+    ] = False
+
+    def routing(self) -> Routing:
+        limits = {name: getattr(self, name) for name in LIMITS}
+        return Routing(self.protection, self.route or None, **limits)
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,7 @@ class WhatIf:
     heading = "What if"
     down: Annotated[
         list[str] | None,
-        option("NAME", "This node, link (A--B) or risk group is out. Repeatable."),
+        option("NAME", "This node, link (A--B) or risk group is out, in any layer. Repeatable."),
     ] = None
     set_values: Annotated[
         list[str] | None,
@@ -149,7 +155,10 @@ class Reading:
     equipment: Annotated[Path | None, option("FILE", "An equipment catalogue.")] = None
     nodes: Annotated[Path | None, option("FILE", "A table of nodes and their attributes.")] = None
     risk_groups: Annotated[Path | None, option("FILE", "A table of risk groups.")] = None
-    underlay: Annotated[Path | None, option("FILE", "The network that these links ride on.")] = None
+    underlay: Annotated[
+        list[Path] | None,
+        option("FILE", "The network that these links ride on. Repeatable, from the top down."),
+    ] = None
     column: Annotated[
         list[str] | None,
         option(

@@ -5,14 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED, NOT_MET
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Precision, Service, flag, option
-from netrel.errors import InfeasibleError
+from netrel.errors import InfeasibleError, InputError, warn
 from netrel.io.files import write_bytes
-from netrel.model.direction import direction_of
+from netrel.model.direction import Direction
+from netrel.model.network import Network
 from netrel.views.text import network_text
 from netrel.views.text.as_json import fields
 
@@ -26,20 +28,24 @@ def _requirements(
 
     required: dict[tuple[Any, Any], Any] = {}
     if table:
-        required |= load_requirements(job.reads(table))
+        required |= load_requirements(job.inputs.reads(table))
     for source, target, level in o.unpacked("--require", require):
-        earlier = required.get((source, target), level)
-        required[source, target] = (
-            [*earlier, level]
-            if isinstance(earlier, list)
-            else min(earlier, level, key=allowed_unavailability)
-        )
+        earlier = required.setdefault((source, target), [])
+        if isinstance(earlier, list):
+            required[source, target] = [*earlier, level] if earlier else level
+        else:
+            required[source, target], looser = sorted((earlier, level), key=allowed_unavailability)
+            warn(
+                f"The requirement of {looser} from {source} to {target} had no effect: another is "
+                "at least as strict."
+            )
+    network = job.inputs.network
     for pair in required:
-        job.mind_one_way(direction_of(job.bare_network, *pair, needs_data=False))
+        job.mind_one_way(Direction.named(network, *pair))
     return required
 
 
-@command(Service, Precision, *DATA)
+@command(Service, Precision, *DATA, reads=AVAILABILITY | Topic.CANDIDATES)
 def check(
     job: Job,
     require: o.Require = None,
@@ -53,13 +59,15 @@ def check(
     Example:
       netrel check topologies/direction.graphml --require A B 99.7%
     """
-    from netrel.analysis.planning.check import check
+    from netrel.analysis.planning.check import checked_all, resolved
 
     required = _requirements(job, require, requirements)
-    job.will_tabulate(output)
-    found = check(job.network, required, routing=job.routing, **job.precision)
-    job.show(json, fields(found), lambda: network_text.check(job.network, found))
-    job.tabulate(found, "check", output)
+    job.out.will_tabulate(output)
+    found = checked_all(job.network, resolved(job.network, required, job.routing), job.options)
+    job.out.show(
+        json, fields(found), lambda: network_text.check(job.network, found), job.inputs.network
+    )
+    job.out.tabulate(found, "check", output)
     for each in found.directions:
         job.console.note(*each.result.notes)
     short = [each for each in found.directions if not each.met]
@@ -101,31 +109,30 @@ def design(
     """
     from netrel.analysis.planning import proposals
     from netrel.analysis.planning.design import design
-    from netrel.io.topology import save, writer
-    from netrel.model.what_if import what_if
+    from netrel.io.formats.registry import writer
+    from netrel.loading import save
 
+    job.inputs.optional += optional or ()
     required = _requirements(job, require, requirements)
-    job.will_write(output, pictures=[plot])
+    job.out.will_write(output, pictures=[plot])
     if output:
         writer(output)
-    graph = what_if(job.inputs.graph, values={name: {"optional": True} for name in optional or ()})
-    if propose:
-        graph = proposals.propose(
-            graph,
-            required,
-            spare_cost=spare_cost or 1,
-            link_cost=link_cost or 1,
-            routing=job.routing,
+    network = job.inputs.network
+    if job.inputs.keep_routes:
+        raise InputError(
+            "design cannot honour --keep-routes: it chooses each circuit's routes over what it "
+            "builds. Give those that are lit with --route."
         )
-    else:
-        job.idle("it is for --propose", spare_cost=spare_cost, link_cost=link_cost)
+    if propose:
+        prices: dict[str, Any] = {"spare_cost": spare_cost or 1, "link_cost": link_cost or 1}
+        network = Network(proposals.propose(network, required, routing=job.routing, **prices))
     try:
         found = design(
-            graph, required, time_limit=time_limit, memory_limit=memory_limit, routing=job.routing
+            network, required, time_limit=time_limit, memory_limit=memory_limit, routing=job.routing
         )
     except InfeasibleError as error:
         if json:
-            job.show(
+            job.out.show(
                 json,
                 {
                     "met": False,
@@ -135,18 +142,20 @@ def design(
                     "reason": str(error),
                 },
                 list,
+                job.inputs.network,
             )
         raise
-    job.show(
+    job.out.show(
         json,
         {"met": True} | fields(found, "graph"),
-        lambda: network_text.design(job.bare_network, found),
+        lambda: network_text.design(network, found),
+        job.inputs.network,
     )
     if output:
         save(found.graph, output)
-        job.wrote(output)
+        job.out.wrote(output)
     if plot:
-        job.chart(job.bare_network, found, plot)
+        job.out.chart(network, found, plot)
     if not found.optimal:
         job.console.note(
             "A limit ended the search. A higher --time-limit may find a cheaper design."
@@ -177,13 +186,14 @@ def report(
     from netrel.views.report.page import check_name, page
 
     required = _requirements(job, require, requirements)
-    job.will_write(output)
+    job.out.will_write(output)
     check_name(output)
     network = job.network
     named = job.direction(source, target) if source is not None or job.routing.routes else None
     found = dossier(network, named, required, job.routing, job.options, error_factor)
     job.console.note(*found.overview.notes)
+    job.settle()
     notes = [*job.console.said, *job.inputs.notes()]
-    write_bytes(output, page(network, found, job.file.name, notes).encode())
-    job.wrote(output)
+    write_bytes(output, page(network, found, job.inputs.file.name, notes).encode())
+    job.out.wrote(output)
     job.finish(found.overview.result)

@@ -6,20 +6,22 @@ from typing import Annotated
 import typer
 
 from netrel.attributes import quantities
+from netrel.attributes.vocabulary import NOTHING
 from netrel.cli import options as o
-from netrel.cli.command import command
-from netrel.cli.console import session
+from netrel.cli.command import as_stated, command
 from netrel.cli.inputs import meanings
-from netrel.cli.job import Job
+from netrel.cli.job import Job, running
 from netrel.cli.options import DATA, Reading, Service, flag, option
 from netrel.errors import InputError
 from netrel.io.files import naming, suffix
+from netrel.io.formats.registry import writer
 from netrel.io.tables.writing import TABLE_ENDINGS
-from netrel.io.topology import save, writer
+from netrel.loading import save
 from netrel.views.text import risk_text
 from netrel.views.text.as_json import fields
 
 _AMOUNTS = dict(quantities.MONEY) | {"%": quantities.MONEY["$"]}
+_ESTIMATES_SHOWN = 15
 Seed = Annotated[int, option("N", "The same seed gives the same result.")]
 
 
@@ -62,8 +64,8 @@ def sla(
     """
     from netrel.analysis.risk.sla import sla
 
-    job.will_tabulate(output)
-    job.will_write(pictures=[plot])
+    job.out.will_tabulate(output)
+    job.out.will_write(pictures=[plot])
     network, direction = job.network, job.direction(source, target)
     credits, unit = _credits(credit or [])
     found = sla(
@@ -81,10 +83,12 @@ def sla(
         time_limit=time_limit,
         routing=job.routing,
     )
-    job.show(json, fields(found), lambda: risk_text.sla(network, found, unit))
-    job.tabulate(found, "exceedance", output)
+    job.out.show(
+        json, fields(found), lambda: risk_text.sla(network, found, unit), job.inputs.network
+    )
+    job.out.tabulate(found, "exceedance", output)
     if plot:
-        job.chart(network, found, plot)
+        job.out.chart(network, found, plot)
     job.finish(found)
 
 
@@ -137,8 +141,8 @@ def uncertainty(
     """
     from netrel.analysis.risk.uncertainty import uncertainty
 
-    job.will_tabulate(output)
-    job.will_write(pictures=[plot])
+    job.out.will_tabulate(output)
+    job.out.will_write(pictures=[plot])
     network, direction = job.network, job.direction(source, target)
     found = uncertainty(
         network,
@@ -151,10 +155,15 @@ def uncertainty(
         time_limit=time_limit,
         routing=job.routing,
     )
-    job.show(json, fields(found), lambda: risk_text.uncertainty(network, found, top or None))
-    job.tabulate(found, "drivers", output)
+    job.out.show(
+        json,
+        fields(found),
+        lambda: risk_text.uncertainty(network, found, top or None),
+        job.inputs.network,
+    )
+    job.out.tabulate(found, "drivers", output)
     if plot:
-        job.chart(network, found, plot)
+        job.out.chart(network, found, plot)
     job.finish(found)
 
 
@@ -188,7 +197,7 @@ def estimate(
             "What a column of the log is: element, start, end, 'duration, min', planned or ignore.",
         ),
     ] = None,
-    top: o.Top = 15,
+    top: o.Top = _ESTIMATES_SHOWN,
     output: Annotated[
         Path | None,
         option(
@@ -207,18 +216,18 @@ def estimate(
     Example:
       netrel estimate topologies/tickets.csv --start 2023-01-01 --end 2026-01-01
     """
+    stated = as_stated(locals(), {"top": _ESTIMATES_SHOWN, "json": False, "without_planned": False})
+
     from netrel.analysis.risk.estimate import estimate
     from netrel.io.records.outages import load_outages
 
-    with session() as console:
-        job = Job(network or log, [Reading(equipment, nodes, mirrored=mirrored)], console)
-        job.reads(log)
-        job.will_write(output)
+    reading = Reading(equipment, nodes, mirrored=mirrored)
+    with running("estimate", network or log, [reading], NOTHING, stated) as job:
+        job.inputs.reads(log)
+        job.out.will_write(output)
         as_table = output is None or suffix(output) in TABLE_ENDINGS
         if output and not as_table:
             writer(output)
-        if not network:
-            job.idle("it is for --network", equipment=equipment, nodes=nodes, mirrored=mirrored)
         graph = job.inputs.graph if network else None
         with naming(log):
             tickets = load_outages(log, columns=meanings(column))
@@ -226,10 +235,10 @@ def estimate(
                 tickets, start, end, graph, without_planned=without_planned, time_zone=time_zone
             )
             written = None if as_table else found.to_graph()
-        job.show(json, fields(found), lambda: risk_text.estimates(found, top or None), False)
-        console.note(*found.notes, *(found._caveats(as_table) if output else ()))
+        job.out.show(json, fields(found), lambda: risk_text.estimates(found, top or None), None)
+        job.console.note(*found.notes, *(found._caveats(as_table) if output else ()))
         if output and written is not None:
             save(written, output)
-            job.wrote(output)
+            job.out.wrote(output)
         else:
-            job.tabulate(found, "equipment", output)
+            job.out.tabulate(found, "equipment", output)

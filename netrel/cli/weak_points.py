@@ -3,18 +3,28 @@
 from pathlib import Path
 from typing import Annotated
 
+from netrel.analysis.question import reads
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Precision, Service, option
 from netrel.errors import InputError, suggestion
 from netrel.io.files import suffix
-from netrel.io.topology import save
+from netrel.loading import save
 from netrel.views import text
 from netrel.views.text import direction_text
 from netrel.views.text.as_json import fields
 
-_PLOTS = ("paths", "cuts", "importance", "bars", "curve")
+_MAP = AVAILABILITY | Topic.PICTURE
+# What each kind reads.
+_PLOTS = {
+    "paths": _MAP,
+    "cuts": _MAP,
+    "importance": _MAP,
+    "bars": AVAILABILITY,
+    "curve": Topic.STRUCTURE,
+}
 
 
 @command(Service, *DATA)
@@ -44,7 +54,7 @@ def cuts(
     """
     from netrel.analysis.weak_points.cuts import cuts_of
 
-    job.will_tabulate(output)
+    job.out.will_tabulate(output)
     network, direction = job.network, job.minded(source, target)
     order = (3 if len(network.failing) > 30 else None) if max_order is None else max_order or None
     found = cuts_of(direction, order)
@@ -56,7 +66,7 @@ def cuts(
         "single_points_of_failure": [cut.elements[0] for cut in found if cut.order == 1],
         "cut_sets": [vars(cut) for cut in found],
     }
-    job.show(
+    job.out.show(
         json,
         record | routing,
         lambda: [
@@ -64,11 +74,12 @@ def cuts(
             *direction_text.cuts(network, found, order, top or None),
             *lines,
         ],
+        job.inputs.network,
     )
-    job.tabulate(found, "cuts", output)
+    job.out.tabulate(found, "cuts", output)
 
 
-@command(Service, Precision, *DATA)
+@command(Service, Precision, *DATA, reads=AVAILABILITY | Topic.TYPES)
 def importance(
     job: Job,
     source: o.Source = None,
@@ -92,7 +103,7 @@ def importance(
     from netrel.analysis.weak_points.importance import importances
 
     as_map = output is not None and suffix(output) == ".geojson"
-    (job.will_write if as_map else job.will_tabulate)(output)
+    (job.out.will_write if as_map else job.out.will_tabulate)(output)
     network, direction = job.network, job.minded(source, target)
     if not any(unit.equipment for unit in network.units) and by_type:
         job.console.note("No element has an equipment type, so --by-type sums by kind.")
@@ -101,20 +112,22 @@ def importance(
     record |= {"elements": list(found.values()), "by_type": found.by_type()}
     heading = f"{direction.title}: {text.summary(found.result)}"
     routing = direction_text.routing_lines(network, found.result)
-    job.show(
+    job.out.show(
         json,
         record,
         lambda: [heading, *direction_text.importance(found, top or None, by_type), *routing],
+        job.inputs.network,
     )
     if output and as_map:
+        reads(Topic.PICTURE)
         save(job.inputs.graph, output, importance=found)
-        job.wrote(output)
+        job.out.wrote(output)
     else:
-        job.tabulate(found, "importance", output)
+        job.out.tabulate(found, "importance", output)
     job.finish(found.result)
 
 
-@command(Service, Precision, *DATA)
+@command(Service, Precision, *DATA, reads=Topic.STRUCTURE)
 def plot(
     job: Job,
     output: Annotated[Path, option("FILE", "PNG, SVG or PDF.", "--output", "-o")],
@@ -150,25 +163,24 @@ def plot(
 
     if kind not in _PLOTS:
         raise InputError(f"There is no plot {kind!r}. {suggestion(kind, _PLOTS)}")
-    if kind in ("curve", "importance"):
-        job.idle(f"--kind {kind} shows everything", top=top)
-    job.will_write(pictures=[output])
+    reads(_PLOTS[kind])
+    job.out.will_write(pictures=[output])
     direction = job.minded(source, target)
     if kind == "curve":
         points = availability_curve(direction, job.options)
-        job.draw(draw_availability_curve(titled(direction), points), output)
+        job.out.draw(draw_availability_curve(titled(direction), points), output)
     elif kind == "paths":
         weakest = weakest_paths(direction, checked_top(top or 5), job.options)
-        job.draw(draw_weakest_paths(weakest), output)
+        job.out.draw(draw_weakest_paths(weakest), output)
         job.finish(weakest.result)
     elif kind == "cuts":
         likeliest = likeliest_cuts(direction, checked_top(top or 5), job.options)
-        job.draw(cut_map.draw_cuts(likeliest), output)
+        job.out.draw(cut_map.draw_cuts(likeliest), output)
         job.finish(likeliest.result)
     else:
         found = importances(direction, job.options)
         if kind == "bars":
-            job.draw(draw_importance_bars(titled(direction), found, top or 15), output)
+            job.out.draw(draw_importance_bars(titled(direction), found, top or 15), output)
         else:
-            job.draw(draw_importance(direction, found), output)
+            job.out.draw(draw_importance(direction, found), output)
         job.finish(found.result)

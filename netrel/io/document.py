@@ -10,18 +10,23 @@ from typing import Any, NamedTuple
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions
 from netrel.attributes.records import Reading
 from netrel.attributes.rows import typed, with_positions
+from netrel.attributes.underlay import UNDERLAY_KEY
 from netrel.attributes.unit_columns import unit_columns
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import LINK, NODE, understand
 from netrel.errors import InputError
 from netrel.io.tables.ends import port_side
 
-FORMAT_VERSION = 1
+# A network with a layer below is written in the later format, which earlier releases must refuse.
+PLAIN_FORMAT, LAYERED_FORMAT = 1, 2
 VERSION_KEY = "netrel_format"
 # What an export leaves where it had no name. Two of them would join links that do not meet.
 _PLACEHOLDER = re.compile(
     r"#[A-Z/0]+[!?A]|NaN|nan|NA|[Nn]/[Aa]|NULL|null|None|TB[DAC]|[Uu]nknown|[-?]+"
 )
+
+
+_NESTED = (*DEFINITIONS, UNDERLAY_KEY)
 
 
 class Node(NamedTuple):
@@ -58,6 +63,11 @@ class Document:
     from_tables: bool = False  # so its columns have been named, and its nodes are not declared
     type_attribute: str = ""  # the nodes' attribute that can serve as their equipment type
 
+    @property
+    def layers(self) -> list["Document"]:
+        """From this one down."""
+        return [self, *(self.underlay.layers if self.underlay else ())]
+
     def node_place(self, index: int) -> str:
         node = self.nodes[index]
         return f"Node {node.id!r}" + (f" ({node.place})" if node.place else "")
@@ -88,13 +98,13 @@ def text_ids(document: Document) -> dict[Hashable, str]:
 def flat_graph_values(document: Document) -> Values:
     """The graph's attributes for a format that has no nested values."""
     return {
-        name: json.dumps(value, ensure_ascii=False) if name in DEFINITIONS else value
+        name: json.dumps(value, ensure_ascii=False) if name in _NESTED else value
         for name, value in document.graph.items()
     }
 
 
-def readings(document: Document) -> list[Reading]:
-    """How each attribute in the file was taken."""
+def readings(document: Document, layer: str = "") -> list[Reading]:
+    """How each attribute in the file was taken. `layer` goes before what it is on."""
     links = [link.values for link in document.links]
     nodes = with_positions(document.written_nodes or [n.values for n in document.nodes], links)
     tables: dict[str, Sequence[Any]] = {NODE: nodes, LINK: links}
@@ -109,10 +119,14 @@ def readings(document: Document) -> list[Reading]:
             read_as = column.attribute.name if column else _other_use(name, owner, unit_of)
             unit = column.unit if column else None
             found.append(
-                Reading(owner, document.written_as.get(name, name), read_as, unit or None, count)
+                Reading(
+                    layer + owner, document.written_as.get(name, name), read_as, unit or None, count
+                )
             )
     used = (*DEFINITIONS, *DEFAULTS.values(), VERSION_KEY)
-    return found + [Reading("graph", n, None, None, 1) for n in document.graph if n not in used]
+    return found + [
+        Reading(f"{layer}graph", n, None, None, 1) for n in document.graph if n not in used
+    ]
 
 
 def _other_use(name: str, owner: str, unit_of: dict[str, str]) -> str | None:

@@ -43,6 +43,13 @@ def suffix(path: FilePath) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
+def same_file(first: FilePath, second: FilePath) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except OSError:  # one is not there
+        return os.fspath(first) == os.fspath(second)
+
+
 def check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise LimitError(

@@ -1,5 +1,6 @@
 """A document to a NetworkX graph, and back."""
 
+import itertools
 import json
 import numbers
 import unicodedata
@@ -9,36 +10,46 @@ from typing import Any
 
 import networkx as nx
 
-from netrel import collector
+from netrel import collector, ledger
 from netrel.attributes import osmnx, suspects
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, element_default
 from netrel.attributes.rows import typed
+from netrel.attributes.underlay import ORIGINS_KEY, UNDERLAY_KEY, layers_of
 from netrel.attributes.values import Values, as_text, has, is_one_way
 from netrel.attributes.vocabulary import FAILURE_DATA, LINK, NODE, understand
-from netrel.errors import InputError, argument, listing, suggestion, warn
+from netrel.errors import InputError, listing, suggestion, warn
 from netrel.io import mirrors
-from netrel.io.document import FORMAT_VERSION, VERSION_KEY, Document, Link, Node, is_placeholder
+from netrel.io.document import (
+    LAYERED_FORMAT,
+    PLAIN_FORMAT,
+    VERSION_KEY,
+    Document,
+    Link,
+    Node,
+    is_placeholder,
+)
 from netrel.io.files import check_count
 
 
 @collector.paused()
 def to_graph(document: Document, undirected: bool = False, mirrored: str | None = None) -> nx.Graph:
-    """The simplest kind of NetworkX graph that holds the document."""
+    """The simplest kind of NetworkX graph that holds the document, less any layer below."""
     check_count(len(document.nodes) + len(document.links))
     graph_values = _graph_values(document.graph)
     _check_ids(document)
     node_values, link_values = document.typed_values()
     for owner, rows in ((NODE, node_values), (LINK, link_values)):
         _fill_plain_gaps(rows, owner, graph_values)
-        suspects.review(rows, owner, graph_values)
+        for message in suspects.review(rows, owner, graph_values):
+            warn(message)
     links = []
     for link, values in zip(document.links, link_values, strict=True):
         one_way = values.pop("one_way", link.one_way)
         one_way = not values.pop("two_way", not one_way)
         links.append(link._replace(values=values, one_way=one_way))
     links = mirrors.settled(document, links, mirrored, undirected)
-    if undirected and not any(link.one_way for link in links):
-        warn(f"{argument('undirected', True)} had no effect: no link is one-way.")
+    if any(link.one_way for link in links):
+        ledger.used("undirected")
 
     directed = not undirected and any(link.one_way for link in links)
     pairs = {(link[:2] if directed else frozenset(link[:2])) for link in links}
@@ -81,11 +92,12 @@ def _fill_plain_gaps(rows: list[Values], owner: str, graph_values: Values) -> No
 
 def _graph_values(values: Values) -> Values:
     values = dict(values)
-    version = as_text(values.pop(VERSION_KEY, FORMAT_VERSION))
-    if version != str(FORMAT_VERSION):
+    version = as_text(values.pop(VERSION_KEY, PLAIN_FORMAT))
+    values.pop(ORIGINS_KEY, None)  # NetworkX writes it, but it is of another graph
+    if version not in (str(PLAIN_FORMAT), str(LAYERED_FORMAT)):
         raise InputError(
-            f"The file has netrel format {version}, and this release reads format "
-            f"{FORMAT_VERSION}. Upgrade netrel."
+            f"The file has netrel format {version}, and this release reads up to format "
+            f"{LAYERED_FORMAT}. Upgrade netrel."
         )
     for key in DEFINITIONS:
         if table := definitions(values, key):
@@ -133,6 +145,13 @@ def from_graph(graph: nx.Graph) -> Document:
     """A document in which every value is text, a number or a flag."""
     if not isinstance(graph, nx.Graph):
         raise InputError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
+    documents = [_from_layer(layer) for layer in layers_of(graph)]
+    for upper, lower in itertools.pairwise(documents):
+        upper.underlay, upper.graph[VERSION_KEY] = lower, LAYERED_FORMAT
+    return documents[0]
+
+
+def _from_layer(graph: nx.Graph) -> Document:
     listed = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges.data()
     node_rows, edges = osmnx.spelt_out(graph.graph, list(graph.nodes.data()), list(listed))
     document = Document(
@@ -146,14 +165,15 @@ def from_graph(graph: nx.Graph) -> Document:
         one_way = is_one_way(values, graph.is_directed(), link)
         rest = {name: v for name, v in values.items() if name not in ("one_way", "two_way")}
         links.append(Link(link.source, link.target, _scalars(rest), one_way))
-    values = _scalars({name: v for name, v in graph.graph.items() if name not in DEFINITIONS})
+    apart = (*DEFINITIONS, UNDERLAY_KEY, ORIGINS_KEY)
+    values = _scalars({name: v for name, v in graph.graph.items() if name not in apart})
     for key in DEFAULTS.values():
         if not graph.graph.get(key):
             values.pop(key, None)
     for key in DEFINITIONS:
         if table := definitions(graph.graph, key):
             values[key] = {name: _scalars(row) for name, row in table.items()}
-    return Document(nodes, links, values | {VERSION_KEY: FORMAT_VERSION})
+    return Document(nodes, links, values | {VERSION_KEY: PLAIN_FORMAT})
 
 
 def _scalars(values: Mapping[Any, Any]) -> Values:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 
+from netrel import ledger
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
@@ -36,9 +37,9 @@ def settled(
             if undirected or not (links[first].one_way or links[second].one_way)
             if not (_ports(links[first]) and _ports(links[second]))
         ]
-    if mirrored and not opposed:
-        warn(f"{argument('mirrored', mirrored)} had no effect: no link is listed from both ends.")
-    elif doubtful and not mirrored and (undirected or not document.deliberate):
+    if opposed:
+        ledger.used("mirrored")
+    if doubtful and not mirrored and (undirected or not document.deliberate):
         names = listing(f"{link.source}--{link.target}" for link in doubtful)
         warn(
             f"Listed once in each direction, and counted as two parallel links: {names}. If each "

@@ -5,6 +5,7 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from netrel import ledger
 from netrel.attributes.definitions import parse_json
 from netrel.errors import InputError, suggestion
 from netrel.io import xml
@@ -21,7 +22,7 @@ class Source:
     def __init__(
         self, path: FilePath, columns: Columns | None = None, layer: str | None = None
     ) -> None:
-        self.layer = layer
+        self.layer, self.took_layer = layer, False
         self._tables: dict[str, list[Sheet]] = {}
         self.data, self.ending = read_bytes(path), suffix(path)
         refuse_foreign(self.data, self.ending)
@@ -68,6 +69,8 @@ class Source:
         """The place of the one that the user named."""
         if self.layer is None:
             return default
+        self.took_layer = True
+        ledger.used("layer")
         folded = [name.casefold() for name in names]
         if self.layer.casefold() not in folded:
             raise InputError(f"There is no {what} {self.layer!r}. {suggestion(self.layer, names)}")

@@ -1,65 +1,145 @@
-"""Load and save topologies in any of the formats."""
+"""Read a network's files into documents, with the tables that go beside them."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any
-
-import networkx as nx
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from netrel import collector
 from netrel.attributes import osmnx
-from netrel.attributes.definitions import DEFAULTS, definitions, parse_json
-from netrel.attributes.suspects import RESULTS
+from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, parse_json
 from netrel.attributes.values import Values
-from netrel.attributes.vocabulary import GROUP, LINK, NODE
-from netrel.errors import InputError, listing, suggestion, warn
+from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import VERSION_KEY, Document
-from netrel.io.files import FilePath, decode, naming, read_bytes, suffix, write_bytes
+from netrel.io.files import FilePath, decode, naming, read_bytes, same_file, suffix
 from netrel.io.formats import linklist
-from netrel.io.formats.registry import WRITERS, read
-from netrel.io.graphs import from_graph
+from netrel.io.formats.registry import lacks_header, read
+from netrel.io.node_tables import add_to_layers
 from netrel.io.source import Source, read_table
 from netrel.io.tables.columns import Columns
 
 
+@dataclass(frozen=True)
+class ReadingOptions:
+    """See `load`. They reach every file, and every layer in it."""
+
+    equipment: FilePath | None = None
+    nodes: FilePath | None = None
+    risk_groups: FilePath | None = None
+    undirected: bool = False
+    columns: Mapping[Any, str] | None = None
+    mirrored: str | None = None
+    layer: str | None = None
+
+
+class Files(NamedTuple):
+    documents: list[tuple[FilePath, Document]]  # from the top down
+    tables: dict[str, list[str]]  # the names that each table of definitions has
+
+    @property
+    def layers(self) -> list[Document]:
+        return [layer for _, document in self.documents for layer in document.layers]
+
+
 @collector.paused()
-def read_document(
-    path: FilePath,
-    *,
-    equipment: FilePath | None = None,
-    nodes: FilePath | None = None,
-    risk_groups: FilePath | None = None,
-    columns: Mapping[Any, str] | None = None,
-    layer: str | None = None,
-) -> Document:
+def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOptions) -> Files:
     with naming(path):
-        given = Columns(columns)
-        source = Source(path, given, layer)
-        document = read(source)
-        document.deliberate |= VERSION_KEY in document.graph
-        if not document.from_tables:
-            _rename(document, given)
-            _spell_out_osmnx(document)
-        for key, extra in (("equipment", equipment), ("risk_groups", risk_groups)):
-            if extra is not None:
-                found = _definitions(extra, key, given)
-                document.graph[key] = definitions(document.graph, key) | found
-        if nodes is not None:
-            document.typed_values()  # so that a fault in the topology is not laid to the table
-            with naming(nodes):
-                listed = read_table(nodes, linklist.NODES._replace(given=given))
-                linklist.add_nodes(document, listed, declared=not document.from_tables)
+        given = Columns(options.columns)
+        files = Files(_documents([path, *underlays], given, options.layer), {})
+        for key in DEFINITIONS:
+            if (table := getattr(options, key)) is not None:
+                files.tables[key] = list(rows := _definitions(table, key, given))
+                _define(files, key, rows)
+        if options.nodes is not None:
+            for file, document in files.documents:
+                with naming(file):  # so that a fault in a topology is not laid to the table
+                    for layer in document.layers:
+                        layer.typed_values()
+            with naming(options.nodes):
+                listed = read_table(options.nodes, linklist.NODES._replace(given=given))
+                add_to_layers(files.layers, listed)
         given.check_all_used()
-        _kinds_as_types(document)
-    document.written_as |= given.written_as
-    document.unread += [f"the column {header!r}, as asked" for header in given.ignored]
+        for layer in files.layers:
+            _kinds_as_types(layer, files.layers[0])
+            layer.written_as |= given.written_as
+    files.layers[0].unread += [f"the column {header!r}, as asked" for header in given.ignored]
+    return files
+
+
+def _documents(
+    paths: Sequence[FilePath], given: Columns, layer: str | None
+) -> list[tuple[FilePath, Document]]:
+    distinct = [p for at, p in enumerate(paths) if not any(same_file(p, o) for o in paths[:at])]
+    sources = []
+    for path in distinct:
+        with naming(path):
+            sources.append(Source(path, given))
+    numbered = _meant_by_numbers(distinct, sources, given)
+    documents = []
+    for path, source, by_number in zip(distinct, sources, numbered, strict=True):
+        given.by_number, source.layer = by_number, layer
+        with naming(path):
+            document = _document(source, given)
+            if sum(same_file(path, other) for other in paths) > 1:
+                document = _given_twice(source, document, given, first=path is paths[0])
+        documents.append((path, document))
+        layer = None if source.took_layer else layer
+    return documents
+
+
+def _meant_by_numbers(
+    paths: Sequence[FilePath], sources: Sequence[Source], given: Columns
+) -> list[bool]:
+    """Columns that go by number are those of the files with no header, or else of the first."""
+    found = [False] * len(paths)
+    for index, path in enumerate(paths if given.has_numbers and len(paths) > 1 else ()):
+        with naming(path):
+            found[index] = lacks_header(sources[index])
+    return found if any(found) else [True, *found[1:]]
+
+
+def _document(source: Source, given: Columns) -> Document:
+    document = read(source)
+    for layer in document.layers:
+        layer.deliberate |= VERSION_KEY in layer.graph
+        if not layer.from_tables:
+            _rename(layer, given)
+            _spell_out_osmnx(layer)
     return document
 
 
-def _kinds_as_types(document: Document) -> None:
+def _given_twice(source: Source, document: Document, given: Columns, first: bool) -> Document:
+    """As its own underlay, a file with coupled layers means the upper one."""
+    if first and document.underlay:
+        return document
+    if first and len(document.upper_layers) == 1:
+        source.layer = document.upper_layers[0]
+        return _document(source, given)
+    if first:
+        raise InputError(
+            "This file is its own underlay. Name the lower network's file, or choose the upper one "
+            f"of its coupled layers with {argument('layer')}."
+        )
+    warn(f"One file is given twice as {argument('underlay')}. The second had no effect.")
+    return document
+
+
+def _define(files: Files, key: str, rows: dict[str, Values]) -> None:
+    """The top layer gets all of these rows, and they win in any layer that has the same names."""
+    for file, document in files.documents:
+        with naming(file):
+            for layer in document.layers:
+                own, is_top = definitions(layer.graph, key), layer is files.layers[0]
+                layer.graph[key] = own | {n: r for n, r in rows.items() if is_top or n in own}
+
+
+def _kinds_as_types(document: Document, top: Document) -> None:
     """Where a format sorts its nodes into kinds, a catalogue can give each kind its data."""
-    if not document.type_attribute or not (types := definitions(document.graph, "equipment")):
+    if not document.type_attribute:
+        return
+    if not (
+        types := definitions(top.graph, "equipment") | definitions(document.graph, "equipment")
+    ):
         return
     lacking: dict[str, None] = {}
     for node in document.nodes:
@@ -102,80 +182,3 @@ def _definitions(path: FilePath, key: str, given: Columns) -> dict[str, Values]:
             return definitions({key: parse_json(decode(read_bytes(path)))}, key)
         layout = linklist.LAYOUTS[key]._replace(given=given)
         return linklist.named_rows(read_table(path, layout), key)
-
-
-def save(graph: nx.Graph, path: FilePath, *, importance: Mapping[Any, Any] | None = None) -> None:
-    """Write a network, with its catalogue and risk groups, whole or not at all.
-
-    Parameters
-    ----------
-    graph : networkx.Graph
-    path : path
-        It ends in `.graphml`, `.gml`, `.json`, `.csv`, `.tsv` or `.xlsx`, with or without `.gz`.
-        Only JSON keeps node ids that are not text.
-    importance : Importances, optional
-        Also write each element's importance among its attributes.
-
-    Examples
-    --------
-    >>> import tempfile, netrel
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save(netrel.load(example("bridge")), f"{folder}/bridge.xlsx")
-    ...     len(netrel.load(f"{folder}/bridge.xlsx"))
-    7
-    """
-    with naming(path):
-        write = writer(path)
-        write_bytes(path, write(from_graph(_with_results(graph, importance))))
-
-
-def _with_results(graph: nx.Graph, importance: Any) -> nx.Graph:
-    if importance is None:
-        return graph
-    graph = graph.copy()
-    groups = graph.graph["risk_groups"] = definitions(graph.graph, "risk_groups")
-    for key, entry in importance.items():
-        holders = {NODE: graph.nodes, LINK: graph.edges, GROUP: groups}[entry.kind]
-        values = holders[entry.name if entry.kind == GROUP else key]
-        values.update({name: getattr(entry, name) for name in RESULTS[:-1]})
-        values[RESULTS[-1]] = importance.exact
-    return graph
-
-
-def writer(path: FilePath) -> Callable[[Document], bytes]:
-    with naming(path):
-        if suffix(path) not in WRITERS:
-            endings = ", ".join(WRITERS)
-            raise InputError(f"Cannot tell the format from the name. End it in one of {endings}.")
-    return WRITERS[suffix(path)]
-
-
-def examples() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    # A wheel has the folder inside the package, and a checkout has it beside.
-    folder = package / "topologies"
-    folder = folder if folder.is_dir() else package.parent / "topologies"
-    return {path.name: path for path in sorted(folder.iterdir()) if path.suffix != ".md"}
-
-
-def example(name: str) -> Path:
-    """The path of an example file that comes with netrel.
-
-    Parameters
-    ----------
-    name : str
-        `.graphml` may be left off. An unknown name gets a list of the known ones.
-
-    Returns
-    -------
-    pathlib.Path
-
-    Examples
-    --------
-    >>> example("bridge").name
-    'bridge.graphml'
-    """
-    known = examples()
-    if found := known.get(name) or known.get(f"{name}.graphml"):
-        return found
-    raise InputError(f"There is no example {name!r}. {suggestion(name, known)}")

@@ -2,7 +2,7 @@
 
 import graphlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from netrel.attributes.values import Values, has, is_blank
@@ -24,9 +24,13 @@ class _Repair(NamedTuple):
 
 
 class Catalogue:
-    """A row is checked for completeness only when used, since an element may supply the rest."""
+    """A row is checked for completeness only when used, since an element may supply the rest.
 
-    def __init__(self, rows: Mapping[str, Values]) -> None:
+    Unless it is `standard`, some of its names mean other things in the top layer.
+    """
+
+    def __init__(self, rows: Mapping[str, Values], standard: bool = True) -> None:
+        self._standard = standard
         self.rows = {name: _mttr_for_parts(row) for name, row in rows.items()}
         self.amplifier = next((name for name in rows if name.casefold() == "amplifier"), "")
         self._parts = {name: self._parts_of(name) for name in rows}
@@ -171,7 +175,18 @@ class Catalogue:
             (self._as_parts[part, _handed_down(repair, values)], uses)
             for part, uses in parts.items()
         )
-        return Unit(name, failure(values), inner, count, needed, values.get("duty", 1.0), standard)
+        duty = values.get("duty", 1.0)
+        return Unit(name, failure(values), inner, count, needed, duty, standard and self._standard)
+
+
+def catalogues(tables: Sequence[Mapping[str, Values]]) -> list[Catalogue]:
+    """One for each layer. Its own rows win, and it has those of the others where it lacks them."""
+    shared: dict[str, Values] = {}
+    for name, row in (each for table in tables for each in table.items()):
+        shared[name] = shared.get(name) or row
+    common = Catalogue(shared)
+    others = ({n: row for n, row in table.items() if row and row != shared[n]} for table in tables)
+    return [Catalogue(shared | rows, standard=False) if rows else common for rows in others]
 
 
 def _mttr_for_parts(row: Values) -> Values:

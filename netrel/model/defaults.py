@@ -1,10 +1,12 @@
 """Failure data for the elements that have none."""
 
 import statistics
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 
 import networkx as nx
 
+from netrel import ledger
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
 from netrel.attributes.vocabulary import (
@@ -13,9 +15,11 @@ from netrel.attributes.vocabulary import (
     LINK,
     NODE,
 )
-from netrel.errors import InputError, argument, listing, spelt, warn
+from netrel.errors import InputError, argument, listing, warn
 from netrel.model import precedence
 from netrel.model.editing import Editor
+from netrel.model.elements import Elements
+from netrel.model.layer import Layer
 from netrel.model.precedence import DEFAULT
 
 
@@ -31,6 +35,9 @@ def with_defaults(
     cuts_per_km_year: Quantity = None,
 ) -> nx.Graph:
     """A copy in which the elements that have no failure data have these.
+
+    They reach every layer. So that nothing counts twice, of the layers whose links have no data at
+    all only the lowest gets the link defaults.
 
     Parameters
     ----------
@@ -48,7 +55,7 @@ def with_defaults(
     Returns
     -------
     networkx.Graph
-        It remembers which values are defaults, until it is copied or saved.
+        It and its copies remember which values are defaults. A saved file does not.
 
     Examples
     --------
@@ -56,19 +63,12 @@ def with_defaults(
     >>> ring.edges[0, 1]
     {'mtbf': 8760.0, 'mttr': 12.0}
     """
-    defaults = read_defaults(
-        node_availability=node_availability,
-        node_mtbf=node_mtbf,
-        node_mttr=node_mttr,
-        link_availability=link_availability,
-        link_mtbf=link_mtbf,
-        link_mttr=link_mttr,
-        cuts_per_km_year=cuts_per_km_year,
-    )
-    editor = Editor(graph)
-    add_defaults(editor, defaults)
-    warn_of_idle(editor, defaults)
-    return editor.graph
+    given = {name: value for name, value in locals().items() if name != "graph"}
+    with ledger.kept("with_defaults", **given):
+        defaults, editor = read_defaults(**given), Editor(graph)
+        add_defaults(editor, defaults)
+        mark_used_defaults(editor)
+    return editor.finished()
 
 
 def read_defaults(**given: Quantity) -> dict[str, Values]:
@@ -93,16 +93,71 @@ def read_defaults(**given: Quantity) -> dict[str, Values]:
     return defaults
 
 
+def option_for(kind: str, name: str) -> str:
+    """The argument that gives elements of this kind this attribute."""
+    name = {"default_mttr": "mttr", "unavailability": "availability"}.get(name, name)
+    return name if name == "cuts_per_km_year" else f"{kind}_{name}"
+
+
 def _option(kind: str, name: str) -> str:
-    return argument(name if name == "cuts_per_km_year" else f"{kind}_{name}")
+    return argument(option_for(kind, name))
 
 
 def add_defaults(editor: Editor, defaults: dict[str, Values]) -> None:
-    editor.origins.defaults.append(defaults)
-    fill(editor, defaults, range(editor.links.stop))
+    """From the bottom up, since a layer's share turns on what those beneath it took."""
+    taken = False
+    for layer in reversed(editor.layers):
+        for_links = _for_links(editor, layer, defaults[LINK])
+        bare = not any(_has_data(editor, link) for link in layer.numbers(LINK))
+        if bare and taken:
+            for_links = {}
+        elif bare and layer.depth and has(for_links, LEVEL + LIFE):
+            taken = True
+            ledger.note("The underlay has no failure data, so its links got the link defaults.")
+        layer.origins.defaults.append(share := defaults | {LINK: for_links})
+        _fill(editor, layer, share, layer.numbers())
 
 
-def fill(editor: Editor, defaults: dict[str, Values], elements: Iterable[int]) -> None:
+def _has_data(editor: Editor, element: int) -> bool:
+    parts = editor.catalogue_of(element).failing_parts(editor.own[element])
+    return any(has(row, LEVEL + LIFE) for row in (editor.merged(element), *parts))
+
+
+def _for_links(editor: Editor, layer: Layer, default: Values) -> Values:
+    """A cable is cut once, in the lowest layer that knows its length."""
+    if "cuts_per_km_year" not in default or layer is editor.layers[-1]:
+        return default
+    lower = [link for each in editor.layers[layer.depth + 1 :] for link in each.numbers(LINK)]
+    cut_below = any("cuts_per_km_year" in editor.merged(link) for link in lower)
+    if not cut_below and any(editor.stated_km(link) for link in layer.numbers(LINK)):
+        return default
+    return {name: value for name, value in default.items() if name != "cuts_per_km_year"}
+
+
+def refill(editor: Editor, elements: Collection[int]) -> None:
+    """A what-if may open gaps that earlier defaults fill."""
+    editor.fill_from_file(elements)
+    for layer in reversed(editor.layers):
+        own = [element for element in elements if element in layer.numbers()]
+        for defaults in layer.origins.defaults if own else ():
+            _fill(editor, layer, defaults, own)
+
+
+def _covered_sites(editor: Editor, layer: Layer) -> set[int]:
+    """Those that are only the place of a node above, whose own failure stands for theirs."""
+    upper = editor.layers[layer.depth - 1]
+    sites = map(editor.riding(upper).site, upper.nodes)
+    covered = {layer.start + site for site in sites if site is not None}
+    for link in upper.numbers(LINK):
+        with suppress(InputError):  # a what-if may yet mend the route
+            if ride := editor.ride(link):
+                covered.difference_update(ride.walk[1:-1])
+    return covered
+
+
+def _fill(
+    editor: Editor, layer: Layer, defaults: dict[str, Values], elements: Iterable[int]
+) -> None:
     plain = {
         kind: {name: value for name, value in values.items() if name != "cuts_per_km_year"}
         for kind, values in defaults.items()
@@ -112,29 +167,40 @@ def fill(editor: Editor, defaults: dict[str, Values], elements: Iterable[int]) -
         for name, value in defaults[LINK].items()
         if name in ("cuts_per_km_year", "mttr")
     }
-    added = {}
+    added, links = {}, layer.numbers(LINK)
+    covered = (
+        _covered_sites(editor, layer) if layer.depth and has(plain[NODE], LEVEL + LIFE) else ()
+    )
     for element in elements:
-        if element in editor.links and "cuts_per_km_year" in by_length:
+        if element in links and "cuts_per_km_year" in by_length:
             added[element] = editor.gaps(element, by_length)
-        elif element not in editor.risk_groups:
-            added[element] = editor.gaps(element, plain[editor.kind(element)])
+        elif element not in covered or _has_data(editor, element):
+            added[element] = editor.gaps(element, plain[editor.role(element)])
     if measured := [link for link, values in added.items() if "cuts_per_km_year" in values]:
-        lengths = _lengths(editor, measured, plain[LINK])
+        lengths = _lengths(editor, layer, measured, plain[LINK])
         for link in measured:
             if (length := lengths[link]) is None:
                 added[link] = editor.gaps(link, plain[LINK])
-            elif "length_km" not in editor.own[link]:
-                guessed = editor.length_km(link) is None
-                origin = precedence.MEDIAN if guessed else precedence.COORDINATES
-                editor.change(link, {"length_km": length}, origin)
+            else:
+                _give_length(editor, link, length)
     for element, values in added.items():
         if values:
             editor.replace(element, editor.own[element] | values, values.keys(), DEFAULT)
 
 
-def _lengths(editor: Editor, links: list[int], fallback: Values) -> dict[int, float | None]:
+def _give_length(editor: Editor, link: int, length: float) -> None:
+    """So that a saved file has it. One that follows the link's fibres is not written."""
+    if editor.length_km(link) is None:
+        editor.change(link, {"length_km": length}, precedence.MEDIAN)
+    elif editor.stated_km(link) is None and not editor.ride(link):
+        editor.change(link, {"length_km": length}, precedence.COORDINATES)
+
+
+def _lengths(
+    editor: Editor, layer: Layer, links: list[int], fallback: Values
+) -> dict[int, float | None]:
     """None for a link that has no length and takes the `fallback` instead."""
-    lengths = {link: editor.length_km(link) for link in editor.links}
+    lengths = {link: editor.length_km(link) for link in layer.numbers(LINK)}
     known = [length for length in lengths.values() if length]
     if unmeasured := [link for link in links if lengths[link] is None]:
         names = listing(editor.names[link] for link in unmeasured)
@@ -159,20 +225,26 @@ def _lengths(editor: Editor, links: list[int], fallback: Values) -> dict[int, fl
     return lengths
 
 
-def warn_of_idle(editor: Editor, defaults: dict[str, Values]) -> None:
-    for kind, elements in ((NODE, editor.nodes), (LINK, editor.links)):
-        idle = {name: value for name, value in defaults[kind].items() if name != "unavailability"}
-        if has(idle, LIFE):  # it had to be given beside that, so it is not idle by itself
-            del idle["mttr"]
-        for element in elements:
-            if not idle:
-                break
-            for name, origin in editor.marks(element).items():
-                if origin == DEFAULT:
-                    idle.pop(name.removeprefix("default_"), None)
-        if idle:
-            options = " and ".join(_option(kind, name) for name in idle)
-            warn(
-                f"{options} had no effect: a default only fills a gap, and no {kind} is left with "
-                f"one that it fits. {spelt('what_if', '--set')} replaces a value."
-            )
+def defaulted(elements: Elements, element: int) -> set[str]:
+    """The arguments of `with_defaults` that gave this element something."""
+    marks, role = elements.marks(element), elements.role(element)
+    return {option_for(role, name) for name, origin in marks.items() if origin == DEFAULT}
+
+
+def defaults_given(elements: Elements) -> set[str]:
+    return {
+        option_for(kind, name)
+        for layer in elements.layers
+        for defaults in layer.origins.defaults
+        for kind, values in defaults.items()
+        for name in values
+    }
+
+
+def mark_used_defaults(editor: Editor) -> None:
+    waiting = defaults_given(editor)
+    for element in range(len(editor.own)):
+        if not waiting:
+            break
+        ledger.used(*(found := defaulted(editor, element)))
+        waiting -= found

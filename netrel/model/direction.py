@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from netrel import ledger
 from netrel.attributes.routing import ANY_PATH, Routing, checked
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, NEVER, Chance
@@ -13,7 +14,7 @@ from netrel.engine.routes.best_routes import RouteSearch
 from netrel.errors import InputError
 from netrel.model import route_limits, walks
 from netrel.model.names import AnyOf
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.network import Network
 
 # A node's id or label, or a list of nodes of which any one will do.
 End: TypeAlias = Hashable | list[Any] | set[Any]
@@ -25,6 +26,11 @@ class Fixed(NamedTuple):
     walks: list[list[int]]
     proven: bool = True
     notes: tuple[str, ...] = ()
+    has_choice: bool = False  # netrel chose them, or some link of them
+    kept: bool = False  # from before the what-ifs
+
+    def reversed(self) -> "Fixed":
+        return self._replace(walks=[walk[::-1] for walk in self.walks])
 
 
 class Direction:
@@ -43,8 +49,15 @@ class Direction:
         self.terminals = tuple(dict.fromkeys((*sources, *targets)))
         self._chances = network.chances if chances is None else chances
         self.limits = self.routing.limits
+        # The same circuit from its other end, if that was posed first. They share their routes.
+        self.opposite: Direction | None = None
         if self.routing.demand is not None:
             route_limits.require_capacity(network)
+
+    @classmethod
+    def named(cls, network: Network, source: End, target: End) -> "Direction":
+        """By any path."""
+        return cls(network, network.names.nodes(source), network.names.nodes(target))
 
     @property
     def source(self) -> Hashable:
@@ -146,38 +159,71 @@ class Direction:
 
     @functools.cached_property
     def fixed(self) -> Fixed:
+        if not self.routing.fixed:
+            return Fixed([])
+        if self._twin:
+            return self._twin.fixed.reversed()
+        if self._lit:
+            return self.surviving(self._lit.fixed)
         if self.routing.routes is not None:
             return self._given()
-        if self.routing.protection is None:
-            return Fixed([])
         return self.protected(self.search, *self.open_problem.terminals)
+
+    @property
+    def _twin(self) -> "Direction | None":
+        two_way = self.opposite and not any(one_way for _, _, one_way in self.network.ends)
+        return self.opposite if two_way and self.opposite is not self else None
+
+    @functools.cached_property
+    def _lit(self) -> "Direction | None":
+        """This direction before the what-ifs, if its routes are to be kept."""
+        lit = self.network.lit
+        return Direction(lit, self.sources, self.targets, self.routing) if lit else None
+
+    def surviving(self, lit: Fixed) -> Fixed:
+        """Routes from before the what-ifs. One that is down stays, and one that is unfit goes."""
+        found, notes = [], list(lit.notes)
+        for walk in lit.walks:
+            hops = zip(walk[::2], walk[1::2], walk[2::2], strict=False)
+            leading = self.network.top.leading
+            turned = any(link not in leading.get((near, far), ()) for near, link, far in hops)
+            if fault := "runs against a one-way link" if turned else self._fault(walk):
+                shown = " > ".join(self.network.names[node] for node in walk[::2])
+                notes.append(f"The route {shown} now {fault}, so it carries nothing.")
+            else:
+                found.append(walk)
+        if lit.has_choice:
+            ledger.used("keep_routes")
+        return lit._replace(walks=found, notes=tuple(notes), kept=True)
 
     def choose_routes(self, budget: Budget) -> None:
         """Now, so that the search keeps to a time limit."""
-        if self.routing.protection and "fixed" not in vars(self):
-            self.search.budget = budget
+        if self._twin:
+            self._twin.choose_routes(budget)
+        elif self.routing.protection and "fixed" not in vars(self):
+            (self._lit or self).search.budget = budget
             _ = self.fixed
 
     def protected(self, search: RouteSearch, source: int, target: int) -> Fixed:
         if self.routing.protection == "none":
             best = search.best(source, target)
-            return Fixed([self.real(best.walk)] if best else [])
+            return Fixed([self.real(best.walk)] if best else [], has_choice=True)
         routes, proven = search.best_pair(source, target)
         notes = []
         if not proven:
             notes.append("This pair is the best that was found. It is not proven best.")
         elif len(routes) == 1:
             notes.append("No second route would protect against any failure, so there is only one.")
-        return Fixed([self.real(route.walk) for route in routes], proven, tuple(notes))
+        return Fixed([self.real(route.walk) for route in routes], proven, tuple(notes), True)
 
     def _given(self) -> Fixed:
-        found, notes = [], []
+        found, notes, has_choice = [], [], False
         for route in self.routing.routes or ():
             shown = " > ".join(map(str, route))
             try:
-                nodes, marks = self._completed(*walks.hops(self.network, route))
-                options = walks.choices(self.network, nodes, marks)
-                walk = walks.best_walk(self.network, nodes, options, self._chances, self._fault)
+                nodes, marks = self._completed(*walks.hops(self.network.top, route))
+                options = walks.choices(self.network.top, nodes, marks)
+                walk = walks.best_walk(nodes, options, self._rank)
             except InputError as error:
                 raise InputError(f"The route {shown}: {error}") from None
             if fault := self._fault(walk):
@@ -185,11 +231,15 @@ class Direction:
                 continue
             found.append(walk)
             if any(len(parallel) > 1 for parallel in options):
+                has_choice = True
                 notes.append(
                     f"The route {shown} takes the most available of parallel links. "
                     "Write 'A >#2 B' for the second link from A to B."
                 )
-        return Fixed(found, True, tuple(notes))
+        return Fixed(found, True, tuple(notes), has_choice)
+
+    def _rank(self, members: Sequence[int]) -> tuple[bool, float]:
+        return bool(self._fault(members)), self.network.down_of(members, self._chances)
 
     def _completed(self, nodes: list[int], marks: list[str]) -> tuple[list[int], list[str]]:
         """A route may be written backwards, or without its ends."""
@@ -246,14 +296,3 @@ def wide_enough(network: Network, problem: Problem, demand: float) -> Problem:
         if min(route_limits.capacity(network, each) for each in link[:3]) * SLACK >= demand
     ]
     return problem._replace(links=links)
-
-
-def direction_of(
-    graph: Topology,
-    source: Any,
-    target: Any,
-    routing: Routing | None = None,
-    needs_data: bool = True,
-) -> Direction:
-    network = network_of(graph, needs_data)
-    return Direction(network, network.names.nodes(source), network.names.nodes(target), routing)

@@ -1,31 +1,37 @@
-"""A graph's elements, numbered, each with the values that it has itself."""
+"""All that a network was given, in every layer, numbered and still as it was given."""
 
 import functools
+import itertools
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
-from netrel.attributes import osmnx
-from netrel.attributes.definitions import DEFINITIONS, definitions, element_default
 from netrel.attributes.geography import course_km, course_of, distance_km
-from netrel.attributes.rows import typed, with_positions
-from netrel.attributes.values import Fault, Values, is_blank, is_one_way
+from netrel.attributes.underlay import layers_of
+from netrel.attributes.values import Fault, Values, has, is_blank
 from netrel.attributes.vocabulary import FAILURE_DATA, GROUP, LINK, NODE
-from netrel.engine.circuit import ALWAYS
+from netrel.engine.circuit import ALWAYS, DOWN, Chance, in_series
 from netrel.engine.problem import Link, Problem
-from netrel.errors import InputError
-from netrel.model import origins, precedence
-from netrel.model.catalogue import Catalogue
+from netrel.errors import InputError, spelt, suggestion
+from netrel.model import precedence
+from netrel.model.catalogue import Catalogue, catalogues
+from netrel.model.layer import Layer
+from netrel.model.lower_names import lower_names, without_prefix
 from netrel.model.names import Names
+from netrel.model.origins import Address
+from netrel.model.riding import Ride, Riding
 from netrel.model.units import Unit
 
 
 class Elements:
-    """A graph's nodes, links and risk groups, numbered in that order, with their own values."""
+    """First come the top layer's `nodes` and `links`, then the risk `groups` of all layers, and
+    then the nodes and links `below`. An element's `role` is what it is in its own layer. Its `kind`
+    is what results call it, and to the top layer all beneath it is a risk group.
+    """
 
     def __init__(self, graph: nx.Graph) -> None:
         if not isinstance(graph, nx.Graph):
@@ -33,61 +39,135 @@ class Elements:
                 f"Expected a NetworkX graph, not {type(graph).__name__}. netrel.load reads a file."
             )
         self.graph = graph
-        nodes = list(graph)
-        number = {node: index for index, node in enumerate(nodes)}
-        raw_nodes, edges = _as_written(graph)
-        self.edges = [edge[:-1] for edge in edges]
-        self.nodes = range(len(nodes))
-        self.links = range(len(nodes), len(nodes) + len(edges))
-
-        raw_links = [edge[-1] for edge in edges]
-        self.written: dict[str, Sequence[Any]] = {NODE: raw_nodes, LINK: raw_links}
-        self.own = typed(raw_nodes, NODE, lambda index: f"Node {nodes[index]!r}")
-        self.own += typed(raw_links, LINK, lambda index: "Link {}--{}".format(*edges[index]))
-        directed = graph.is_directed()
-        self.ends: list[tuple[int, int, bool]] = []  # tail, head, and whether it is one-way
-        for edge, values in zip(edges, self.own[len(nodes) :], strict=True):
-            self.ends.append((number[edge[0]], number[edge[1]], is_one_way(values, directed, edge)))
-            if "id" in edge[-1]:
-                values["id"] = edge[-1]["id"]
-
-        self.catalogue = Catalogue(self._definitions("equipment"))
-        groups = self._definitions("risk_groups")
+        self.layers = [Layer(each, depth) for depth, each in enumerate(layers_of(graph))]
+        self.top = top = self.layers[0]
+        self.nodes, self.links, self.ends = top.nodes, top.links, top.ends
+        groups, self._homes = _merged_groups(self.layers)
+        self.group_numbers = {name: index for index, name in enumerate(groups, len(top.own))}
+        self.own = [*top.own, *(values | {"label": name} for name, values in groups.items())]
+        self.groups = range(self.links.stop, len(self.own))
+        for layer in self.layers[1:]:
+            layer.start = len(self.own)
+            self.own += layer.own
+        self.below = range(self.groups.stop, len(self.own))
+        self._catalogues = catalogues([layer.types for layer in self.layers])
         # "NA" is an empty cell, unless something goes by that name.
         for key, defined in (("equipment", self.catalogue.rows), ("risk_groups", groups)):
-            for own in (*self.own, *groups.values()):
+            for own in self.own:
                 if key in own and own[key] not in defined and is_blank(own[key]):
                     del own[key]
-        self.group_numbers = {name: index for index, name in enumerate(groups, len(self.own))}
-        self.own += [values | {"label": name} for name, values in groups.items()]
-        self.risk_groups = range(self.links.stop, len(self.own))
-        # Keys must be distinct, and a node may be called anything.
-        self.keys: list[Hashable] = [
-            *nodes,
-            *((LINK, *edge) if edge in number else edge for edge in self.edges),
-            *(("risk_group", name) if name in number else name for name in groups),
-        ]
-        self.names = Names(self.keys, self.own, len(nodes), self.ends)
-        self.origins = origins.of(graph)
+        self._ridings: dict[int, Riding] = {}
+        self._name_all()
         self._from_file: dict[int, Values] = {}
-        self._file_defaults = {
-            owner: typed([default], owner, lambda _: "The file's default")[0]
-            for owner in (NODE, LINK)
-            if (default := element_default(graph.graph, owner))
-        }
-        self.fill_from_file(range(self.links.stop) if self._file_defaults else ())
+        for layer in self.layers:
+            self.fill_from_file(layer.numbers() if layer.file_defaults else ())
 
-    def _definitions(self, key: str) -> dict[str, Values]:
-        owner, table = DEFINITIONS[key], definitions(self.graph.graph, key)
-        names = list(table)
-        self.written[owner] = list(table.values())
-        rows = typed(self.written[owner], owner, lambda i: f"{owner.capitalize()} {names[i]!r}")
-        return dict(zip(names, rows, strict=True))
+    def _name_all(self) -> None:
+        by_layer: list[dict[int, str]] = [{} for _ in self.layers]
+        for name, group in self.group_numbers.items():
+            by_layer[self.layer_of(group).depth][group] = name
+        names = by_layer[0] | lower_names(self.layers, by_layer, self._was_given_data)
+        groups, below = ([names[e] for e in each] for each in (self.groups, self.below))
+        self.keys: list[Hashable] = [
+            *self.top.keys,
+            *(("risk_group", name) if name in self.graph else name for name in groups),
+            *below,
+        ]
+        self.names = Names(
+            self.keys, self.own, len(self.nodes), self.ends, groups, below, self.called_below
+        )
+
+    def _was_given_data(self, element: int) -> bool:
+        """Before any what-if, which must not change what an element is called."""
+        if element in self.groups:
+            return True
+        own = self.own[element] | self._before_what_ifs.get(self.address(element), {})
+        return any(own.get(name) is not None for name in (*FAILURE_DATA, "equipment"))
+
+    @functools.cached_property
+    def _before_what_ifs(self) -> dict[Address, Values]:
+        found: dict[Address, Values] = {}
+        for what_if in self.top.origins.what_ifs:
+            for (depth, tag), before, _ in what_if.elements:
+                found[depth, tag] = before | found.get((depth, tag), {})
+        return found
+
+    # Where an element is
+
+    def layer_of(self, element: int) -> Layer:
+        """For a risk group, the highest that defines it."""
+        if element < self.links.stop:
+            return self.top
+        if element in self.groups:
+            return self._homes[element - self.groups.start]
+        return next(layer for layer in reversed(self.layers) if element >= layer.start)
+
+    def role(self, element: int) -> str:
+        if element in self.groups:
+            return GROUP
+        layer = self.layer_of(element)
+        return NODE if element - layer.start in layer.nodes else LINK
+
+    def kind(self, element: int) -> str:
+        return NODE if element in self.nodes else LINK if element in self.links else GROUP
+
+    def title(self, element: int) -> str:
+        """For the start of a message."""
+        where = " of the underlay" if element in self.below else ""
+        return f"{self.role(element).capitalize()} {self.names[element]!r}{where}"
+
+    @contextmanager
+    def blaming(self, element: int) -> Iterator[None]:
+        """Start an error's message with the element."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.title(element)} {error}") from None
+
+    def address(self, element: int) -> Address:
+        layer = self.layer_of(element)
+        if element in self.groups:
+            return layer.depth, f"group {self.own[element]['label']}"
+        return layer.depth, layer.tag(element - layer.start)
+
+    def called_below(self, name: Any, depth: int = 1) -> list[int]:
+        """What goes by this name in the highest layer from `depth` on that has any."""
+        tries = [(name, layer) for layer in self.layers[depth:]]
+        if isinstance(name, str):
+            tries += [(without_prefix(name), layer) for layer in self.layers[max(depth, 1) :]]
+        for spelling, layer in tries:
+            if found := layer.called(spelling):
+                return [layer.start + element for element in found]
+        return []
+
+    def ends_of(self, link: int) -> tuple[int, int, bool]:
+        """Its tail and its head, and whether it is one-way."""
+        if link < self.links.stop:
+            return self.ends[link - self.links.start]
+        layer = self.layer_of(link)
+        tail, head, one_way = layer.ends_of(link - layer.start)
+        return layer.start + tail, layer.start + head, one_way
+
+    def neighbours(self) -> dict[int, list[int]]:
+        """In the top layer, over every link, whatever its direction or state."""
+        links = [Link(tail, head, ALWAYS) for tail, head, _ in self.ends]
+        return Problem(dict.fromkeys(self.nodes, ALWAYS), links, ()).successors()
+
+    # What it has
+
+    @property
+    def catalogue(self) -> Catalogue:
+        """The top layer's, which has the types of the others where it lacks them."""
+        return self._catalogues[0]
+
+    def catalogue_of(self, element: int) -> Catalogue:
+        return self._catalogues[0 if element < self.links.stop else self.layer_of(element).depth]
 
     def fill_from_file(self, elements: Iterable[int]) -> None:
-        """Apply the graph's `node_default` and `edge_default`."""
+        """Apply the `node_default` and `edge_default` of each one's graph."""
         for element in elements:
-            own, default = self.own[element], self._file_defaults.get(self.kind(element), {})
+            own = self.own[element]
+            default = self.layer_of(element).file_defaults.get(self.role(element), {})
             if "equipment" in default:
                 own.setdefault("equipment", default["equipment"])
             added = self.gaps(element, default)
@@ -98,90 +178,191 @@ class Elements:
             own |= added
             self._from_file[element] = added
 
+    def merged(self, element: int) -> Values:
+        """An element's values, with those of its type beneath them."""
+        own = self.own[element]
+        if "equipment" not in own:
+            return own
+        with self.blaming(element):
+            return self.catalogue_of(element).values(own)
+
     def gaps(self, element: int, default: Values) -> Values:
         """What a default would add to this element."""
-        own = self.own[element]
-        with self.blaming(element):
-            values = self.catalogue.values(own)
-        return precedence.gaps(values, self.catalogue.failing_parts(own), default)
+        values = self.merged(element)
+        parts = self.catalogue_of(element).failing_parts(self.own[element])
+        return precedence.gaps(values, parts, default)
 
     def marks(self, element: int) -> dict[str, str]:
         """The origins of those of an element's `own` values that came from elsewhere."""
         from_file = dict.fromkeys(self._from_file.get(element, ()), precedence.FILE_DEFAULT)
-        return from_file | self.origins.marks(self.keys[element], self.own[element])
-
-    @contextmanager
-    def blaming(self, element: int) -> Iterator[None]:
-        """Start an error's message with the element."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.title(element)} {error}") from None
+        depth, tag = self.address(element)
+        return from_file | self.layers[depth].origins.marks(tag, self.own[element])
 
     def resolved(self, element: int) -> tuple[Values, Unit]:
         """An element's values with its type's beneath them, and how it fails."""
-        own = self.own[element]
-        values = self.catalogue.values(own)
+        catalogue, values = self.catalogue_of(element), self.merged(element)
         if "cuts_per_km_year" in values and "length_km" not in values:
-            length = self.length_km(element) if element in self.links else None
+            length = self.length_km(element) if self.role(element) == LINK else None
             values = values if length is None else values | {"length_km": length}
-        unit = self.catalogue.unit(values, own)
-        if count := self.amplifiers(element):
-            amplifier = self.catalogue.unit_of_type(self.catalogue.amplifier)
-            unit = replace(unit, parts=(*unit.parts, (amplifier, count)), standard=False)
+        try:
+            unit = catalogue.unit(values, self.own[element])
+            if "amplifiers" in values and (count := self.amplifiers(element)):
+                amplifier = catalogue.unit_of_type(catalogue.amplifier)
+                unit = replace(unit, parts=(*unit.parts, (amplifier, count)), standard=False)
+        except InputError as error:
+            raise InputError(f"{self.title(element)} {error}") from None
         return values, unit
 
     def amplifiers(self, element: int) -> int:
         """How many units of the type `amplifier` are in series with the element."""
-        count = self.own[element].get("amplifiers", 0) if self.catalogue.amplifier else 0
+        catalogue, own = self.catalogue_of(element), self.own[element]
+        row = catalogue.rows.get(own.get("equipment", ""), {})
+        count: Any = own.get("amplifiers", row.get("amplifiers", 0)) if catalogue.amplifier else 0
         if isinstance(count, Fault):
             raise InputError(f"has no number of amplifiers. {count.message}")
         return count
 
     def within(self, element: int) -> dict[str, int]:
         """The types of an element's parts at any depth, with how many of each are in series."""
-        found = self.catalogue.within(self.own[element].get("equipment"))
+        catalogue = self.catalogue_of(element)
+        found = catalogue.within(self.own[element].get("equipment"))
         if count := self.amplifiers(element):
-            inner = {self.catalogue.amplifier: 1} | self.catalogue.within(self.catalogue.amplifier)
+            inner = {catalogue.amplifier: 1} | catalogue.within(catalogue.amplifier)
             found = dict(Counter(found) + Counter({n: count * uses for n, uses in inner.items()}))
         return found
 
-    def kind(self, element: int) -> str:
-        return NODE if element in self.nodes else LINK if element in self.links else GROUP
+    def parts_of(self, element: int) -> list[tuple[Values, int]]:
+        """The row of each part at any depth, with how many of it there are in series."""
+        rows = self.catalogue_of(element).rows
+        return [(rows[part], uses) for part, uses in self.within(element).items()] if rows else []
 
-    def title(self, element: int) -> str:
-        """For the start of a message."""
-        return f"{self.kind(element).capitalize()} {self.names[element]!r}"
-
-    def ends_of(self, link: int) -> tuple[int, int, bool]:
-        return self.ends[link - self.links.start]
-
-    def neighbours(self) -> dict[int, list[int]]:
-        """Over every link, whatever its direction or state."""
-        links = [Link(tail, head, ALWAYS) for tail, head, _ in self.ends]
-        return Problem(dict.fromkeys(self.nodes, ALWAYS), links, ()).successors()
-
-    @functools.cached_property
-    def leading(self) -> dict[tuple[int, int], list[int]]:
-        """The links that lead from one node to another."""
-        found: dict[tuple[int, int], list[int]] = {}
-        for link, (tail, head, one_way) in zip(self.links, self.ends, strict=True):
-            for hop in {(tail, head)} if one_way else {(tail, head), (head, tail)}:
-                found.setdefault(hop, []).append(link)
-        return found
+    def stated_km(self, link: int) -> float | None:
+        """The length that a link has itself, or from its type."""
+        own = self.own[link]
+        row = self.catalogue_of(link).rows.get(own.get("equipment", ""), {})
+        return own.get("length_km", row.get("length_km"))
 
     def length_km(self, link: int) -> float | None:
-        tail, head, _ = self.ends_of(link)
-        own = self.own[link].get("length_km")
-        if own is None and "equipment" in self.own[link]:
-            own = self.catalogue.rows.get(self.own[link]["equipment"], {}).get("length_km")
-        if own is None and (course := course_of(self.own[link].get("geometry"))):
-            own = course_km(course)
-        return distance_km(self.own[tail], self.own[head]) if own is None else own
+        """A link is never shorter than the fibres that it rides on."""
+        length = self.stated_km(link)
+        below = [self.length_km(fibre) for fibre in self.fibres(link)]
+        if length is None and (None in below or not below):
+            tail, head, _ = self.ends_of(link)
+            course = course_of(self.own[link].get("geometry"))
+            length = course_km(course) if course else distance_km(self.own[tail], self.own[head])
+            if length is None:
+                return None
+        return max(length or 0.0, sum(filter(None, below)))
+
+    # What it rests on
+
+    def riding(self, layer: Layer) -> Riding:
+        if layer.depth not in self._ridings:
+            lower = self.layers[layer.depth + 1]
+            self._ridings[layer.depth] = Riding(layer, lower, self.length_km, self._down)
+        return self._ridings[layer.depth]
+
+    def ride(self, element: int) -> Ride | None:
+        """None unless it is a link with a layer below."""
+        if not self.below or self.role(element) != LINK:
+            return None
+        if (layer := self.layer_of(element)) is self.layers[-1]:
+            return None
+        try:
+            return self.riding(layer).ride(element - layer.start)
+        except InputError as error:
+            raise InputError(f"{self.title(element)}, in the layer below: {error}") from None
+
+    def fibres(self, link: int) -> list[int]:
+        ride = self.ride(link)
+        return ride.walk[1::2] if ride else []
+
+    def beneath(self, element: int) -> list[int]:
+        """The sites and fibres that it rides on, in every layer below."""
+        if not (ride := self.ride(element)):
+            return []
+        deeper = (each for fibre in ride.walk[1::2] for each in self.beneath(fibre))
+        return list(dict.fromkeys([*ride.walk, *deeper]))
+
+    def named_groups(self, values: Values) -> list[str]:
+        names = (name.strip() for name in values.get("risk_groups", "").split(";"))
+        return [name for name in names if name in self.group_numbers or not is_blank(name)]
+
+    def own_groups(self, element: int) -> set[int]:
+        """The risk groups that an element or its parts name, and those that list it."""
+        if element in self.groups:
+            return set()
+        rows = [self.merged(element), *(row for row, _ in self.parts_of(element))]
+        names = [name for row in rows for name in self.named_groups(row)]
+        for name in names:
+            if name not in self.group_numbers:
+                raise InputError(
+                    f"{self.title(element)} names the undefined risk group {name!r}. "
+                    f"{suggestion(name, self.group_numbers)} "
+                    f"Groups come from {spelt('load(risk_groups=FILE)', '--risk-groups FILE')}, or "
+                    "from the graph's 'risk_groups'."
+                )
+        return {self.group_numbers[name] for name in names} | self.listed_in.get(element, set())
+
+    def members_named(self) -> Iterator[tuple[int, str, list[int]]]:
+        """Each name in a group's `members`, with that group and the elements that it fits."""
+        for layer, (group_name, group) in itertools.product(
+            self.layers, self.group_numbers.items()
+        ):
+            row = self.own[group] if layer is self.layer_of(group) else layer.groups.get(group_name)
+            text = (row or {}).get("members")
+            if not isinstance(text, str):
+                continue
+            names = text.split(";" if ";" in text or self._member(text, layer) else ",")
+            for name in map(str.strip, names):
+                if (found := self._member(name, layer)) or not is_blank(name):
+                    yield group, name, found
+
+    def _member(self, name: str, layer: Layer) -> list[int]:
+        shown = self.names.number(name) if layer is self.top else None
+        if shown is not None and shown in self.below and not self.top.called(name):
+            return [shown]
+        return self.called_below(name, layer.depth) or self.called_below(name, 0)
+
+    @functools.cached_property
+    def listed_in(self) -> dict[int, set[int]]:
+        found: dict[int, set[int]] = {}
+        for group, _, members in self.members_named():
+            for member in members:
+                found.setdefault(member, set()).add(group)
+        return found
+
+    def causes(self, element: int) -> set[int]:
+        """All that takes an element down with it: its groups, what it rides on, and theirs."""
+        beneath = self.beneath(element)
+        return set(beneath).union(*map(self.own_groups, (element, *beneath)))
+
+    def _down(self, elements: Sequence[int]) -> float:
+        """As far as is known, since defaults and what-ifs may be yet to come."""
+        needs, chances = set(elements), list[Chance]()
+        with suppress(InputError):
+            needs.update(*map(self.causes, elements))
+        for element in sorted(needs):
+            with suppress(InputError):
+                out = self.own[element].get("out_of_service")
+                chances.append(DOWN if out else self.resolved(element)[1].chance)
+        return in_series(chances).down
 
 
-def _as_written(graph: nx.Graph) -> tuple[Sequence[Any], list[tuple[Any, ...]]]:
-    """The nodes' attributes and the edges, with other programs' conventions spelt out."""
-    listed = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges.data()
-    nodes, edges = osmnx.spelt_out(graph.graph, list(graph.nodes.data()), list(listed))
-    return with_positions(nodes, [edge[-1] for edge in edges[:1]]), edges
+def _merged_groups(layers: Sequence[Layer]) -> tuple[dict[str, Values], list[Layer]]:
+    """A name is one cause in all layers. Also the highest layer that defines each."""
+    groups: dict[str, Values] = {}
+    homes = []
+    for layer in layers:
+        for name, row in layer.groups.items():
+            if name not in groups:
+                homes.append(layer)
+            known = groups.setdefault(name, row)
+            if (
+                any(known.get(key) != row.get(key) for key in FAILURE_DATA)
+                and has(known)
+                and has(row)
+            ):
+                raise InputError(f"Two layers differ on the risk group {name!r}. Keep one.")
+            groups[name] = {key: v for key, v in row.items() if key != "members"} | known
+    return groups, homes

@@ -3,7 +3,7 @@
 import functools
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from netrel.attributes.values import Values
@@ -19,7 +19,11 @@ class AnyOf(tuple[Hashable, ...]):
 
 
 class Names:
-    """Elements are numbered: first the nodes, then the links, then the risk groups."""
+    """Elements are numbered: first the nodes, then the links, then any others.
+
+    `groups` are the names of the risk groups, and `below` those of the lower layers' elements.
+    `find_below` knows the other names by which those go.
+    """
 
     def __init__(
         self,
@@ -27,7 +31,11 @@ class Names:
         values: Sequence[Values],
         node_count: int,
         ends: Sequence[tuple[int, int, bool]],
+        groups: Sequence[str] = (),
+        below: Sequence[str] = (),
+        find_below: Callable[[Any], list[int]] = lambda _: [],
     ) -> None:
+        self._groups, self._below, self._find_below = groups, below, find_below
         self._keys, self._values, self._node_count, self._ends = keys, values, node_count, ends
 
     def __getitem__(self, element: int) -> str:
@@ -47,7 +55,7 @@ class Names:
         ]
         for (tail, head, one_way), mark in zip(self._ends, self._marks, strict=True):
             shown.append(f"{shown[tail]}{'->' if one_way else '--'}{shown[head]}{mark}")
-        return shown + [values["label"] for values in self._values[len(shown) :]]
+        return [*shown, *self._groups, *self._below]
 
     def of_key(self, key: Any) -> str:
         if isinstance(key, AnyOf):
@@ -143,7 +151,7 @@ class Names:
     def _others(self) -> dict[Hashable, list[int]]:
         """Links by their ends, label or id, and risk groups by name."""
         others: dict[Hashable, list[int]] = defaultdict(list)
-        for element in range(self._node_count, len(self._keys)):
+        for element in range(self._node_count, len(self._keys) - len(self._below)):
             values = self._values[element]
             spellings: set[Hashable] = {
                 _spelling(values[k]) for k in ("label", "id") if k in values
@@ -159,20 +167,20 @@ class Names:
                 others[spelling].append(element)
         return others
 
-    def others(self, name: str) -> list[int]:
+    def others(self, name: Any) -> list[int]:
         """The links and risk groups that go by this name."""
-        return self._others.get(_spelling(name), [])
+        return self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
 
     def fits(self, name: str) -> bool:
         return _spelling(name) in self._nodes[1] or bool(self.others(name))
 
     def element(self, name: Any) -> int:
-        """A node, a link or a risk group, by its key or by the name it is shown with."""
+        """Any element, by its key or by the name it is shown with."""
         if (number := self.number(name)) is not None:
             return number
         if self.nodes_called(name):
             return self.node(name)
-        found = self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
+        found = self.others(name) or self._find_below(name)
         if len(found) > 1:
             names = listing(repr(self[element]) for element in found)
             raise InputError(f"The name {name!r} is ambiguous. Use one of: {names}.")

@@ -8,96 +8,65 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from netrel import collector
-from netrel.attributes import suspects
-from netrel.attributes.values import Fault, Values, is_blank
-from netrel.engine.circuit import ALWAYS, DOWN, NEVER, Chance
+from netrel.attributes.values import Fault, Values
+from netrel.engine.circuit import ALWAYS, DOWN, NEVER, Chance, in_series
 from netrel.engine.problem import Link, Problem
-from netrel.errors import InputError, listing, spelt, suggestion, warn
+from netrel.errors import InputError, listing, spelt
 from netrel.model import precedence
 from netrel.model.elements import Elements
 from netrel.model.units import Unit
 
+_ACTING = ("out_of_service", "optional", "blocking", "channels", "erlangs", "service_time")
+
 
 class Network(Elements):
-    """The elements, each with its type's values and its chance of being up."""
+    """The elements, resolved: each has its type's values, its causes and its chance of being up."""
 
     @collector.paused()
     def __init__(self, graph: nx.Graph) -> None:
         super().__init__(graph)
-        for owner, rows in self.written.items():
-            suspects.review(rows, owner, graph.graph)
-        suspects.review_graph(graph.graph)
+        # The network on which routes are chosen, if that is not this one.
+        self.lit: Network | None = None
         self.values: list[Values] = []
         self.units: list[Unit] = []
+        for element in range(len(self.own)):
+            values, unit = self.resolved(element)
+            self.values.append(values)
+            self.units.append(unit)
+        # For each node and link of the top layer, what else takes it down.
         self.groups_of: dict[int, frozenset[int]] = {}
-        try:
-            for element in range(len(self.own)):
-                values, unit = self.resolved(element)
-                self.values.append(values)
-                self.units.append(unit)
-                if ("risk_groups" in values or unit.equipment or unit.parts) and (
-                    own := self._groups(element)
-                ):
-                    self.groups_of[element] = own
-        except InputError as error:
-            raise InputError(f"{self.title(element)} {error}") from None
-        self._review()
-
+        in_use, with_members = set[int](), set[int]()
+        for element in self.below:
+            with_members |= self.own_groups(element)
+        for element in filter(self._may_have_causes, range(self.links.stop)):
+            causes = self.causes(element)
+            in_use |= causes
+            if acting := frozenset(filter(self.acts, causes)):
+                self.groups_of[element] = acting
+        # All that results show as risk groups; and what the top layer does not rest on at all.
+        self.risk_groups = sorted(set().union(*self.groups_of.values()))
+        self.idle = set(range(self.links.stop, len(self.own))) - in_use
+        self.memberless = self.idle.intersection(self.groups) - with_members
         out = {element for element, own in enumerate(self.own) if own.get("out_of_service")}
-        self.absent = self.with_members(out)
-        used = set().union(*self.groups_of.values())
-        for group in self.risk_groups:
-            if group not in used:
-                warn(f"{self.title(group)} has no members. Name it in their 'risk_groups'.")
-                self.absent.add(group)
+        self.absent = self.with_members(out) | self.memberless
         self.chances: list[Chance] = [unit.chance for unit in self.units]
         for element in self.absent:
             self.chances[element] = DOWN
-        self.failing = {e for e, (_, down, f) in enumerate(self.chances) if down or f} - self.absent
-        self.rated = any(frequency > 0 for _, _, frequency in self.chances)
+        self.failing = {e for e, (_, down, f) in enumerate(self.chances) if down or f}
+        self.failing -= self.absent | self.idle
+        self.rated = any(self.chances[element].frequency > 0 for element in self.failing)
 
-    def named_groups(self, values: Values) -> list[str]:
-        names = (name.strip() for name in values.get("risk_groups", "").split(";"))
-        return [name for name in names if name in self.group_numbers or not is_blank(name)]
+    def _may_have_causes(self, element: int) -> bool:
+        unit = self.units[element]
+        named = "risk_groups" in self.values[element] or element in self.listed_in
+        return bool(named or self.below or unit.equipment or unit.parts)
 
-    def _groups(self, element: int) -> frozenset[int]:
-        """The element's risk groups, and those of its parts."""
-        rows = [self.values[element], *(row for row, _ in self.parts_of(element))]
-        names = [name for row in rows for name in self.named_groups(row)]
-        if names and element in self.risk_groups:
-            warn(f"{self.title(element)} cannot be in a group, so {listing(names)} is ignored.")
-            return frozenset()
-        for name in names:
-            if name not in self.group_numbers:
-                raise InputError(
-                    f"names the undefined risk group {name!r}. "
-                    f"{suggestion(name, self.group_numbers)} "
-                    f"Groups come from {spelt('load(risk_groups=FILE)', '--risk-groups FILE')}, or "
-                    "from the graph's 'risk_groups'."
-                )
-        return frozenset(self.group_numbers[name] for name in names)
-
-    def _review(self) -> None:
-        """Warn of values that are legal, but seldom meant."""
-        for element, own in enumerate(self.own if self.catalogue.rows else ()):
-            if "risk_groups" in own and self.marks(element).get("risk_groups") is None:
-                kept = {self.names[group] for group in self.groups_of.get(element, ())}
-                if hidden := set(self.named_groups(self.catalogue.row(own))) - kept:
-                    warn(
-                        f"{self.title(element)} has its own risk_groups, which hide its type's "
-                        f"{listing(map(repr, sorted(hidden)))}. If that applies too, list it."
-                    )
-        inverted = {unit for unit in set(self.units) if unit.fold(_mostly_down)}
-        if inverted:
-            names = listing(self.names[e] for e, unit in enumerate(self.units) if unit in inverted)
-            warn(
-                f"The mtbf is below the mttr for {names}, which means down more than up. "
-                "Both are in hours unless a unit is given, as in '5 years'."
-            )
-
-    def parts_of(self, element: int) -> list[tuple[Values, int]]:
-        """The row of each part at any depth, with how many of it there are in series."""
-        return [(self.catalogue.rows[part], uses) for part, uses in self.within(element).items()]
+    def acts(self, cause: int) -> bool:
+        """A site or fibre that can do nothing to the links on it stays out of results."""
+        if cause in self.groups or self.units[cause].has_data:
+            return True
+        rows = [self.values[cause], *(row for row, _ in self.parts_of(cause))]
+        return any(row.get(name) for row in rows for name in _ACTING)
 
     def value(self, element: int, name: str) -> Any:
         """An attribute that is read on demand, or None. Only now is a bad one an error."""
@@ -108,8 +77,14 @@ class Network(Elements):
 
     def origin(self, element: int, name: str) -> str:
         own = self.own[element]
-        changed = name in self.origins.types.get(own.get("equipment", ""), ())
-        return precedence.origin(name, own, self.marks(element), self.catalogue.row(own), changed)
+        changed = any(
+            name in layer.origins.types.get(own.get("equipment", ""), ()) for layer in self.layers
+        )
+        row = self.catalogue_of(element).row(own)
+        found = precedence.origin(name, own, self.marks(element), row, changed)
+        return (
+            precedence.UNDERLAY if found == precedence.COORDINATES and self.ride(element) else found
+        )
 
     def left_out(self, nodes: Iterable[int]) -> tuple[str, ...]:
         """A note on those of these nodes that a question about all of them passes over."""
@@ -123,17 +98,22 @@ class Network(Elements):
 
     @functools.cached_property
     def with_data(self) -> set[int]:
-        return {element for element, unit in enumerate(self.units) if unit.has_data} - self.absent
+        found = {element for element, unit in enumerate(self.units) if unit.has_data}
+        return found - self.absent - self.idle
 
     def require_data(self) -> None:
-        if not self.with_data and not any(self.units[e].has_data for e in range(self.links.stop)):
+        if not any(unit.has_data for e, unit in enumerate(self.units) if e not in self.idle):
+            rides = not self.below and any("carried_by" in own for own in self.own)
+            cure = spelt("netrel.with_underlay", "--underlay")
+            below = f" Or give the network that their carried_by names, with {cure}."
             raise InputError(
                 "Nothing in this network can fail: no node or link has failure data. Give them "
                 "availability, or mtbf and mttr; or set defaults with "
                 f"{spelt('netrel.with_defaults', '--node-availability and --link-availability')}."
+                f"{below if rides else ''}"
             )
-        for group in self.risk_groups:
-            if group not in self.absent and not self.units[group].has_data:
+        for group in self.groups:
+            if not (group in self.absent or group in self.idle or self.units[group].has_data):
                 raise InputError(
                     f"{self.title(group)} has no failure data. "
                     "Give it availability, or mtbf and mttr."
@@ -146,7 +126,7 @@ class Network(Elements):
             if unit.own and math.isnan(unit.own.rate):
                 part = f" (its {unit.equipment})" if unit.equipment else ""
                 raise InputError(
-                    f"{method} needs failure rates, and {self.kind(element)} "
+                    f"{method} needs failure rates, and {self.role(element)} "
                     f"{self.names[element]!r}{part} has only an availability. "
                     "Give it mtbf and mttr."
                 )
@@ -157,12 +137,23 @@ class Network(Elements):
         groups = (group for member in members for group in sorted(self.groups_of.get(member, ())))
         return list(dict.fromkeys([*members, *groups]))
 
+    def down_of(self, members: Sequence[int], chances: Sequence[Chance]) -> float:
+        """The chance that some of these nodes and links is down."""
+        return in_series(chances[element] for element in self.needs(members)).down
+
     def with_members(self, elements: set[int]) -> set[int]:
         """These elements, and the members of any risk group among them."""
         return elements | {member for member, own in self.groups_of.items() if own & elements}
 
     def flagged(self, flag: str) -> list[int]:
-        return [e for e, own in enumerate(self.own) if own.get(flag) and e not in self.absent]
+        """Those that are in service, and that the top layer has or rests on."""
+        found = (element for element, own in enumerate(self.own) if own.get(flag))
+        return [e for e in found if e not in self.absent and e not in self.idle]
+
+    @property
+    def subscribers(self) -> list[int]:
+        """In service or not."""
+        return [node for node in self.nodes if self.own[node].get("subscriber")]
 
     def terminals(self, names: Iterable[Any] | None) -> tuple[int, ...]:
         """The named nodes, each once; by default all that are in service."""
@@ -208,15 +199,4 @@ class Network(Elements):
         return Problem(nodes, links, tuple(terminals), mutual)
 
 
-def _mostly_down(unit: Unit, parts: list[bool]) -> bool:
-    return any(parts) or (unit.own is not None and unit.own.rate * unit.own.mttr > 1 + 1e-9)
-
-
 Topology: TypeAlias = nx.Graph | Network
-
-
-def network_of(graph: Topology, needs_data: bool = True) -> Network:
-    network = graph if isinstance(graph, Network) else Network(graph)
-    if needs_data:
-        network.require_data()
-    return network

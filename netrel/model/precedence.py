@@ -13,7 +13,7 @@ from netrel.model.failure import failure
 
 OWN, DEFAULT, FILE_DEFAULT, WHAT_IF = "own value", "default", "the file's default", "what-if"
 COORDINATES, MEDIAN = "its ends' coordinates", "the median of the other links"
-UNDERLAY = "its route in the underlay"
+UNDERLAY, CHOSEN_ROUTE = "its route in the underlay", "netrel's choice, before the what-ifs"
 DEFAULTED = (DEFAULT, FILE_DEFAULT)
 
 

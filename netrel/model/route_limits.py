@@ -1,9 +1,15 @@
-"""What elements take of a routing's limits, and what they can carry."""
+"""What elements take of a routing's limits, and what they can carry.
+
+Both pass up from an element's parts and from the layers below: latencies add, and the least
+capacity holds.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
 
 from netrel.attributes.routing import Limit
+from netrel.attributes.values import Fault
+from netrel.attributes.vocabulary import LINK
 from netrel.errors import InputError, columns_argument
 from netrel.model.network import Network
 
@@ -14,36 +20,94 @@ def uses(network: Network, element: int, wanted: Sequence[Limit]) -> tuple[float
     return tuple(_use(network, element, limit) for limit in wanted)
 
 
+def total(network: Network, walk: Iterable[int], wanted: Sequence[Limit]) -> list[float]:
+    return [sum(column) for column in zip(*(uses(network, e, wanted) for e in walk), strict=True)]
+
+
 def _use(network: Network, element: int, limit: Limit) -> float:
-    if limit.name == "max_latency" and (own := network.value(element, "latency")) is not None:
-        return own
-    if element not in network.links:
+    if limit.name == "max_latency":
+        found = latency(network, element)
+    elif element not in network.links:
         return 0.0
-    if limit.name == "max_hops":
-        return 1.0
-    if (length := network.length_km(element)) is None:
+    else:
+        found = 1.0 if limit.name == "max_hops" else network.length_km(element)
+    if found is None:
+        unknown = (
+            e for e in reversed(network.beneath(element)) if _is_unmeasured(network, e, limit)
+        )
         more = "a latency, " if limit.name == "max_latency" else ""
         raise InputError(
-            f"{network.title(element)} has no length, which the limit of {limit.most:g} "
-            f"{limit.unit} needs. Give it {more}length_km, or its ends latitude and longitude."
+            f"{network.title(next(unknown, element))} has no length, which the limit of "
+            f"{limit.most:g} {limit.unit} needs. Give it {more}length_km, or its ends latitude and "
+            "longitude."
         )
-    return length * (MS_PER_KM if limit.name == "max_latency" else 1)
+    return found
+
+
+def _is_unmeasured(network: Network, element: int, limit: Limit) -> bool:
+    if limit.name == "max_latency":
+        return latency(network, element) is None
+    return network.role(element) == LINK and network.length_km(element) is None
+
+
+def _of_parts(network: Network, element: int, name: str) -> list[tuple[float, int]]:
+    found = [(row[name], uses) for row, uses in network.parts_of(element) if name in row]
+    for value, _ in found:
+        if isinstance(value, Fault):
+            raise InputError(value.message)
+    return found
+
+
+def latency_below(network: Network, link: int) -> list[float | None]:
+    ride = network.ride(link)
+    return [latency(network, each) for each in ride.walk] if ride else []
+
+
+def latency(network: Network, element: int) -> float | None:
+    """In milliseconds. None for a link that has neither a latency nor a length."""
+    own, below = network.value(element, "latency"), latency_below(network, element)
+    if own is None and network.role(element) == LINK:
+        # The fibres know better than a length does, if they all know.
+        measured = below and None not in below
+        if not measured or not _has_latency_below(network, element):
+            length = network.length_km(element)
+            if length is None and not measured:
+                return None
+            own = (length or 0.0) * MS_PER_KM
+    inside = sum(value * uses for value, uses in _of_parts(network, element, "latency"))
+    return max(own or 0.0, sum(filter(None, below))) + inside
+
+
+def _has_latency_below(network: Network, link: int) -> bool:
+    fibres = (each for each in network.beneath(link) if network.role(each) == LINK)
+    return any("latency" in network.values[fibre] for fibre in fibres)
+
+
+def own_capacities(network: Network, element: int) -> list[float]:
+    """That of an element itself, and those of its parts."""
+    own = network.value(element, "capacity")
+    inside = [value for value, _ in _of_parts(network, element, "capacity")]
+    return inside if own is None else [own, *inside]
+
+
+def capacities(network: Network, element: int) -> list[float]:
+    """All that limit an element, in any layer."""
+    return [
+        c for each in (element, *network.beneath(element)) for c in own_capacities(network, each)
+    ]
 
 
 def capacity(network: Network, element: int) -> float:
     """Infinite for an element that has none."""
-    found = network.value(element, "capacity") if 0 <= element < network.links.stop else None
-    return math.inf if found is None else found
+    if not 0 <= element < network.links.stop:
+        return math.inf
+    return min(capacities(network, element), default=math.inf)
 
 
 def require_capacity(network: Network) -> None:
-    if not any("capacity" in network.values[element] for element in range(network.links.stop)):
+    if not any(capacities(network, element) for element in range(network.links.stop)):
         raise InputError(
             "No node or link has a capacity, so any demand would get through. Give them "
             "'capacity', in Gbit/s, or name its column with "
             f"{columns_argument(('HEADER', 'capacity'))}."
         )
-
-
-def total(network: Network, walk: Iterable[int], wanted: Sequence[Limit]) -> list[float]:
-    return [sum(column) for column in zip(*(uses(network, e, wanted) for e in walk), strict=True)]

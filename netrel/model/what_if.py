@@ -1,21 +1,32 @@
 """Other values on named elements and types, and elements out of service."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import networkx as nx
 
+from netrel import ledger
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Fault, Values, has
-from netrel.attributes.vocabulary import ATTRIBUTES, FAILURE_DATA, LEVEL, LIFE, TYPE, understand
-from netrel.errors import InputError, argument, listing, spelt, suggestion, warn
+from netrel.attributes.vocabulary import (
+    ATTRIBUTES,
+    LEVEL,
+    LIFE,
+    LINK,
+    NODE,
+    TYPE,
+    Topic,
+    understand,
+)
+from netrel.errors import InputError, listing, suggestion, warn
 from netrel.model import precedence
-from netrel.model.defaults import fill
+from netrel.model.defaults import refill
 from netrel.model.editing import Editor
+from netrel.model.effects import described, recorded
 from netrel.model.precedence import DEFAULT, DEFAULTED, WHAT_IF
 
-# A change of one of these is expected to change an availability.
-_TELLING = (*FAILURE_DATA, "equipment", "parts", "count", "needed", "length_km")
+# Each attribute on one of these topics acts by itself.
+_APART = (Topic.STRUCTURE, Topic.PRICE)
 
 
 def what_if(
@@ -31,7 +42,8 @@ def what_if(
     ----------
     graph : networkx.Graph
     down : list
-        Nodes by id or label, links as `(u, v)` or "u--v", and risk groups by name.
+        Nodes by id or label, links as `(u, v)` or "u--v", and risk groups by name. Those of a
+        layer below go by the names that results give them.
     values : dict, optional
         For each element or equipment type, as in ``{"router": {"mttr": 2}}``.
     without_optional : bool
@@ -48,9 +60,10 @@ def what_if(
     >>> round(netrel.availability(what_if(bridge, down=["3"]), "A", "B").availability, 6)
     0.9639
     """
-    editor = Editor(graph)
-    apply_what_if(editor, down, values or {}, without_optional)
-    return editor.graph
+    with ledger.kept("what_if", without_optional=without_optional):
+        editor = Editor(graph)
+        apply_what_if(editor, down, values or {}, without_optional)
+    return editor.finished()
 
 
 def apply_what_if(
@@ -58,41 +71,52 @@ def apply_what_if(
     down: Iterable[Any],
     values: Mapping[Any, Mapping[str, Any]],
     without_optional: bool,
+    optional: Iterable[Any] = (),
 ) -> None:
+    """`optional` names elements that a design is to take as candidates."""
     on_types, on_elements = _sorted_out(editor, values)
-    # First what each element is, then what its type has, and last what it has itself.
-    for element, changes in on_elements.items():
-        if "equipment" in changes:
-            _change(editor, element, {"equipment": changes["equipment"]})
-    for name, changes in on_types.items():
-        _change_type(editor, name, changes)
-    for element, changes in on_elements.items():
-        if rest := {name: value for name, value in changes.items() if name != "equipment"}:
-            _change(editor, element, rest)
-    _take_out(editor, down, without_optional)
-    for element, changes in on_elements.items():
-        if editor.own[element].get("out_of_service") and changes.keys() != {"out_of_service"}:
-            warn(
-                f"{editor.title(element)} is out of service, so {spelt('a change', '--set')} on it "
-                "has no effect."
-            )
-
-
-def _take_out(editor: Editor, down: Iterable[Any], without_optional: bool) -> None:
     out = [_element(editor, name) for name in ([down] if isinstance(down, str) else down)]
-    for element in dict.fromkeys(out):
-        if editor.own[element].get("out_of_service"):
-            warn(
-                f"{editor.title(element)} is out of service already, so {argument('down')} changes "
-                "nothing."
+    with editor.keeping_rides():
+        # First what each element is, then what its type has, and last what it has itself.
+        for element, changes in on_elements.items():
+            if "equipment" in changes:
+                _change(editor, element, {"equipment": changes.pop("equipment")})
+        for name, changes in on_types.items():
+            for each in _by_topic(changes):
+                _change_type(editor, name, each)
+        for element, changes in on_elements.items():
+            for each in _by_topic(changes):
+                _change(editor, element, each, decisive=without_optional and "optional" in each)
+        if without_optional:
+            _leave_out_optional(editor)
+        for element in out:
+            _change(editor, element, {"out_of_service": True}, "down")
+        for name in optional:
+            element = _element(editor, name)
+            _change(
+                editor, element, _known({"optional": True}, editor.role(element), name), "optional"
             )
-    if without_optional:
-        optional = [element for element, own in enumerate(editor.own) if own.get("optional")]
-        if not optional:
-            warn(f"{argument('without_optional')} had no effect: no element is marked optional.")
-        out += optional
-    for element in out:
-        editor.change(element, {"out_of_service": True}, WHAT_IF)
+    # A link that has moved may now pass through a site.
+    refill(editor, [site for layer in editor.layers[1:] for site in layer.numbers(NODE)])
+
+
+def _by_topic(changes: Values) -> list[Values]:
+    """Values on one topic act together, and each topic is accounted for by itself."""
+    topics: dict[Hashable, Values] = {}
+    for name, attribute in ATTRIBUTES.items():
+        if name in changes:
+            together = name if attribute.topic in _APART else attribute.topic
+            topics.setdefault(together, {})[name] = changes[name]
+    return list(topics.values())
+
+
+def _leave_out_optional(editor: Editor) -> None:
+    optional = [element for element, own in enumerate(editor.own) if own.get("optional")]
+    if optional:
+        ledger.used("without_optional")
+        with recorded(editor, "without_optional", "", ["out_of_service"], optional):
+            for element in optional:
+                editor.change(element, {"out_of_service": True}, WHAT_IF)
 
 
 def _element(editor: Editor, name: Any) -> int:
@@ -105,6 +129,11 @@ def _element(editor: Editor, name: Any) -> int:
             warn(
                 f"The name {name!r} fits both the {kind} and the {others[0]} of that name. "
                 f"The {kind} was taken; rename one to reach the other."
+            )
+        if element < editor.links.stop and (below := editor.called_below(name)):
+            ledger.note(
+                f"{name!r} is the {editor.role(element)} of the top layer. That of the underlay "
+                f"is {editor.names[below[0]]!r}."
             )
     return element
 
@@ -123,77 +152,76 @@ def _sorted_out(
                 )
         else:
             element = _element(editor, name)
-            earlier, new = on_elements.get(element, {}), _known(changes, editor.kind(element), name)
+            earlier, new = on_elements.get(element, {}), _known(changes, editor.role(element), name)
             if twice := earlier.keys() & new.keys():
                 warn(f"{editor.title(element)} is given {listing(twice)} twice. The last counts.")
             on_elements[element] = earlier | new
     return on_types, on_elements
 
 
-def _down(editor: Editor, element: int) -> Any:
-    """An element's unavailability, or a value that equals no other while it lacks data."""
-    try:
-        return editor.resolved(element)[1].chance.down
-    except InputError:
-        return object()
+def _change(
+    editor: Editor, element: int, changes: Values, option: str = "set", decisive: bool = False
+) -> None:
+    """`decisive` is for a change that a later step will act on."""
+    name, candidates = editor.names[element], [element]
+    if "latitude" in changes or "longitude" in changes:
+        links = editor.layer_of(element).numbers(LINK)
+        candidates += [link for link in links if element in editor.ends_of(link)[:2]]
+    with recorded(editor, option, name, list(changes), candidates, decisive):
+        if "equipment" in changes:
+            _shed_defaults(editor, element)
+        for link in candidates[1:]:
+            _shed_length(editor, link)
+        if "geometry" in changes:
+            _shed_length(editor, element)
+        for one, other in (("one_way", "two_way"), ("two_way", "one_way")):
+            if one in changes:
+                _shed(editor, element, {other})
+        editor.change(element, changes, WHAT_IF)
+        refill(editor, [element])
 
 
-def _shed_defaults(editor: Editor, element: int) -> None:
-    marks = editor.marks(element)
-    kept = {n: v for n, v in editor.own[element].items() if marks.get(n) not in DEFAULTED}
+def _shed(editor: Editor, element: int, names: Collection[str]) -> None:
+    kept = {name: value for name, value in editor.own[element].items() if name not in names}
     if len(kept) < len(editor.own[element]):
         editor.replace(element, kept, (), DEFAULT)
 
 
-def _refill(editor: Editor, elements: list[int]) -> None:
-    """A what-if may open gaps that earlier defaults fill."""
-    editor.fill_from_file(elements)
-    for defaults in editor.origins.defaults:
-        fill(editor, defaults, elements)
+def _shed_defaults(editor: Editor, element: int) -> None:
+    marks = editor.marks(element)
+    _shed(editor, element, [name for name, origin in marks.items() if origin in DEFAULTED])
 
 
-def _change(editor: Editor, element: int, changes: Values) -> None:
-    before = _down(editor, element)
-    if "equipment" in changes:
-        _shed_defaults(editor, element)
-    editor.change(element, changes, WHAT_IF)
-    _refill(editor, [element])
-    if has(changes, _TELLING) and _down(editor, element) == before:
-        warn(
-            f"{spelt('The change to', '--set')} {editor.names[element]} {listing(changes)} leaves "
-            "its availability as it was: that value is overruled, unused or the same. "
-            "`netrel describe --element` shows what counts."
-        )
+def _shed_length(editor: Editor, link: int) -> None:
+    """One that a default worked out from what is now to change."""
+    if editor.marks(link).get("length_km") == precedence.COORDINATES:
+        _shed(editor, link, {"length_km"})
 
 
 def _change_type(editor: Editor, name: str, changes: Values) -> None:
-    before = {
-        element: _down(editor, element)
+    users = [
+        element
         for element, own in enumerate(editor.own)
         if own.get("equipment") == name or name in editor.within(element)
-    }
-    if not before:
+    ]
+    with recorded(editor, "set", name, list(changes), users) as unchanged:
+        editor.change_type(name, changes)
+        for element in users:
+            own = editor.own[element]
+            within = editor.catalogue_of(element).within(own.get("equipment"))
+            if "parts" in changes:
+                _shed_defaults(editor, element)
+            if own.get("equipment") == name and precedence.contested(own, changes):
+                allowed = {n: v for n, v in changes.items() if understand(n, editor.role(element))}
+                editor.change(element, allowed, f"{WHAT_IF} on type {name!r}")
+            elif has(changes, LEVEL + LIFE) and name in within:
+                _shed_defaults(editor, element)
+        refill(editor, users)
+    if has(changes) and 0 < len(unchanged) < len(users):
         warn(
-            f"{spelt('The change to', '--set')} {name} had no effect: no element is of that type, "
-            "or has it as a part."
-        )
-    editor.change_type(name, changes)
-    for element in before:
-        own = editor.own[element]
-        if "parts" in changes:
-            _shed_defaults(editor, element)
-        if own.get("equipment") == name and precedence.contested(own, changes):
-            allowed = {n: v for n, v in changes.items() if understand(n, editor.kind(element))}
-            editor.change(element, allowed, f"{WHAT_IF} on type {name!r}")
-        elif has(changes, LEVEL + LIFE) and name in editor.catalogue.within(own.get("equipment")):
-            _shed_defaults(editor, element)
-    _refill(editor, list(before))
-    same = [editor.names[e] for e, down in before.items() if _down(editor, e) == down]
-    if same and has(changes, _TELLING):
-        warn(
-            f"{spelt('The change to', '--set')} {name} {listing(changes)} leaves the availability "
-            f"of {listing(same)} as it was: that value is overruled, unused or the same. See "
-            "`netrel describe --element`."
+            f"{described('set', name, list(changes))} leaves the availability of "
+            f"{listing(editor.names[element] for element in unchanged)} as it was: there, that "
+            "value is overruled or the same. See `netrel describe --element`."
         )
 
 

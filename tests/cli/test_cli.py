@@ -171,6 +171,6 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(write):
 
 
 def test_a_fault_in_netrel_has_a_status_of_its_own(cli, monkeypatch):
-    monkeypatch.setattr("netrel.cli.job.census", lambda network: 1 / 0)
+    monkeypatch.setattr("netrel.cli.outputs.census", lambda network: 1 / 0)
     run = cli("analyze", DIRECTION)
     assert run.refuses("a fault in netrel", status=4)

@@ -7,13 +7,20 @@ from netrel.analysis.connection.path_finder import finder_for
 from netrel.analysis.connection.routed import no_path_note, with_routing
 from netrel.analysis.connection.solving import noted, one_way_notes, solved
 from netrel.analysis.options import DEFAULT_SAMPLES, Options
+from netrel.analysis.question import (
+    among,
+    direction_of,
+    network_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.problem import joined
-from netrel.model.direction import Direction, End, direction_of
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.direction import Direction, End
+from netrel.model.network import Network, Topology
 
 
+@question()
 def availability(
     graph: Topology,
     source: End,
@@ -74,6 +81,7 @@ def availability(
     return with_notes(direction_of(graph, source, target, routing), options)
 
 
+@question()
 def connectivity(
     graph: Topology,
     terminals: Iterable[Hashable] | None = None,
@@ -115,6 +123,7 @@ def connectivity(
 
 
 def all_joined(network: Network, nodes: Sequence[int], options: Options) -> Result:
+    among(network, nodes)
     problem = network.problem(nodes, mutual=True)
     pair = Direction(network, nodes[:1], nodes[-1:])
     is_direction = len(nodes) <= 2 and not problem.one_way

@@ -8,9 +8,14 @@ from typing import Any
 from netrel.analysis.connection.availability import compute
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine import strategy
 from netrel.engine.circuit import NEVER, Chance, in_series
 from netrel.engine.problem import SLACK
@@ -18,7 +23,7 @@ from netrel.engine.solver import Solver, lowered
 from netrel.engine.sweep.plan import Outcome
 from netrel.errors import InputError, LimitError
 from netrel.model import route_limits
-from netrel.model.direction import End, direction_of, only, with_demand
+from netrel.model.direction import Direction, End, only, with_demand
 from netrel.model.network import Topology
 
 # A probability this small may stay unresolved, however rare a whole outage is.
@@ -65,6 +70,7 @@ class Capacity(Record, Tabular):
         return short, short + self.unresolved
 
 
+@question(AVAILABILITY | Topic.CAPACITY)
 def capacity(
     graph: Topology,
     source: End,
@@ -102,24 +108,28 @@ def capacity(
     {0.0: 0.25, 10.0: 0.5, 20.0: 0.25}
     """
     direction = direction_of(graph, source, target, routing)
+    return capacity_of(direction, Options("auto", tolerance, exact, time_limit, memory_limit))
+
+
+def capacity_of(direction: Direction, options: Options) -> Capacity:
     if direction.routed:
         raise InputError(
             f"The throughput is a flow over any paths, and cannot keep to {direction.routing}. "
             "Ask for the availability of one demand under that routing."
         )
-    network, options = (
-        direction.network,
-        Options("auto", tolerance, exact, time_limit, memory_limit),
-    )
+    network = direction.network
     route_limits.require_capacity(network)
-    any_path = compute(direction.under(ANY_PATH), Options(time_limit=time_limit).for_one_of(3))
+    any_path = compute(
+        direction.under(ANY_PATH), Options(time_limit=options.time_limit).for_one_of(3)
+    )
     problem = only(with_demand(network, direction.open_problem), network.failing)
     solver = Solver(problem, len(network.keys))
     ends = direction.source, direction.target
     if NEVER in solver.factors:
         return Capacity(*ends, {0.0: 1.0}, 0.0, 0.0, True, 0.0, any_path, None, any_path.notes)
 
-    allowed = max((tolerance or strategy.DEFAULT_TOLERANCE) * any_path.unavailability, _FLOOR)
+    tolerance = options.tolerance or strategy.DEFAULT_TOLERANCE
+    allowed = max(tolerance * any_path.unavailability, _FLOOR)
     outcome, flows = _branched(solver, network.chances, allowed, options)
     up, down, _ = in_series(solver.circuit.evaluate(network.chances)[p] for p in solver.factors)
     distribution = {0.0: float(down + up * outcome.down)}

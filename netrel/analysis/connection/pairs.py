@@ -20,11 +20,18 @@ from netrel.analysis.connection.pair_table import (
     UPS,
     Pairs,
 )
-from netrel.analysis.connection.routed import with_routes
+from netrel.analysis.connection.routed import chosen_anew_note, with_routes
 from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    among,
+    network_of,
+    question,
+    reads,
+)
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing, checked
+from netrel.attributes.vocabulary import Topic
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
 from netrel.engine.problem import Problem, components
@@ -33,7 +40,7 @@ from netrel.engine.strategy import DEFAULT_TOLERANCE
 from netrel.engine.tasks import run_tasks
 from netrel.errors import InputError, LimitError, argument, spelt
 from netrel.model.direction import Direction
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.network import Network, Topology
 
 # Up to this many pairs, reducing the network for each beats one sweep of it unreduced.
 _FEW_PAIRS, _FEW_LINKS = 15, 10
@@ -42,6 +49,7 @@ _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 MAX_SINGLY = 10_000_000
 
 
+@question()
 def all_pairs(
     graph: Topology,
     nodes: Iterable[Hashable] | None = None,
@@ -84,15 +92,26 @@ def all_pairs(
     """
     network = network_of(graph)
     options = Options("auto", tolerance, exact, time_limit, memory_limit)
+    return pairs_among(network, nodes, checked(routing), options, executor)
+
+
+def pairs_among(
+    network: Network,
+    nodes: Iterable[Hashable] | None,
+    routing: Routing,
+    options: Options,
+    executor: Executor | None,
+) -> Pairs:
     chosen = network.terminals(nodes)
     left_out = []
     if nodes is None:
-        meant = [node for node in network.nodes if network.own[node].get("subscriber")]
+        reads(Topic.SUBSCRIBERS)
+        meant = network.subscribers
         left_out = [node for node in meant or network.nodes if node in network.absent]
         chosen = tuple(node for node in meant or network.nodes if node not in network.absent)
     if len(chosen) < 2:
         raise InputError("A direction needs two nodes. Name more, or mark more as subscriber.")
-    routing = checked(routing)
+    among(network, [*chosen, *left_out], routing)
     if routing != ANY_PATH and routing.protection is None:
         raise InputError(
             f"All pairs cannot honour {routing}: only a protection finds each pair its own routes. "
@@ -170,17 +189,19 @@ def protected_pairs(
     any_path: Pairs, network: Network, nodes: Sequence[int], routing: Routing, options: Options
 ) -> Pairs:
     """One search serves all pairs, since only the ends differ."""
-    whole = Direction(network, nodes[:1], nodes[1:2], routing)
+    whole = Direction(network.lit or network, nodes[:1], nodes[1:2], routing)
     table, budget, stopped_by = _unsolved(len(nodes)), options.budget(), None
     results: dict[tuple[int, int], Result] = {}
-    choose = itertools.permutations if whole.open_problem.one_way else itertools.combinations
+    one_way = any(each for *_, each in (*network.ends, *whole.network.ends))
+    choose = itertools.permutations if one_way else itertools.combinations
     for done, (row, column) in enumerate(choose(range(len(nodes)), 2)):
         progress.report("Protecting each pair", done / len(any_path))
         if budget.expired:
             stopped_by = budget.time_limit
             break
         direction = Direction(network, [nodes[row]], [nodes[column]], routing)
-        direction.fixed = whole.protected(whole.search, nodes[row], nodes[column])
+        fixed = whole.protected(whole.search, nodes[row], nodes[column])
+        direction.fixed = direction.surviving(fixed) if network.lit else fixed
         solution = Solver(direction.problem(), len(network.keys)).exact(network.chances, Budget())
         found = from_solution(solution, network.rated, options)
         found = replace(
@@ -189,13 +210,14 @@ def protected_pairs(
         results[row, column] = with_routes(found, network, direction.fixed)
         table[:, row, column] = *solution.best, 0.0
         if choose is itertools.combinations:
-            back = direction.fixed._replace(walks=[walk[::-1] for walk in direction.fixed.walks])
-            results[column, row] = with_routes(found, network, back)
+            results[column, row] = with_routes(found, network, direction.fixed.reversed())
             table[:, column, row] = table[:, row, column]
     pairs = Pairs(network, nodes, table, stopped_by)
     pairs.routing, pairs._routed = routing, results
     if unproven := sum(not each.routes_proven for each in results.values()):
         pairs.notes = (f"For {unproven:,} directions the pair of routes is not proven best.",)
+    if any(each.routes_kept is False for each in results.values()):
+        pairs.notes += (chosen_anew_note(),)
     return pairs
 
 

@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from netrel.analysis.connection.path_finder import COUNT_EFFORT, finder_for
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Path
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
+from netrel.attributes.vocabulary import Topic
 from netrel.errors import LimitError
-from netrel.model.direction import End, direction_of
+from netrel.model.direction import End
 from netrel.model.network import Network, Topology
 
 MOST_LISTED = 100_000
@@ -50,6 +55,7 @@ class Paths(Iterator[Path], Tabular):
         return ["rank", "route", "hops", "availability", "unavailability", "weakest"], rows
 
 
+@question()
 def paths(graph: Topology, source: End, target: End, *, routing: Routing | None = None) -> Paths:
     """The minimal paths, lazily, the most available first.
 
@@ -77,6 +83,7 @@ def paths(graph: Topology, source: End, target: End, *, routing: Routing | None 
     return Paths(direction.network, finder_for(direction).paths(), direction.routing)
 
 
+@question(Topic.STRUCTURE)
 def count_paths(
     graph: Topology, source: End, target: End, *, routing: Routing | None = None
 ) -> int:

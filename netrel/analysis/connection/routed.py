@@ -8,8 +8,10 @@ from netrel.analysis.connection.path_finder import path_record
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH
 from netrel.engine.problem import distances, joined, least
+from netrel.errors import spelt
 from netrel.model import route_limits
 from netrel.model.direction import Direction, Fixed, wide_enough, with_demand
+from netrel.model.effects import has_what_ifs
 from netrel.model.network import Network
 
 
@@ -25,12 +27,22 @@ def with_routing(found: Result, direction: Direction, any_path: Result | None = 
 def with_routes(found: Result, network: Network, fixed: Fixed) -> Result:
     ends = {walk[end] for walk in fixed.walks for end in (0, -1)}
     uses = Counter(itertools.chain.from_iterable(map(network.needs, fixed.walks)))
+    kept = fixed.kept if fixed.has_choice and (fixed.kept or has_what_ifs(network)) else None
     return dataclasses.replace(
         found,
+        routes_kept=kept,
         routes=tuple(path_record(network, walk, network.failing) for walk in fixed.walks),
         shared=tuple(network.keys[e] for e, count in uses.items() if count > 1 and e not in ends),
         routes_proven=fixed.proven if found.routing.protection else None,
-        notes=found.notes + fixed.notes,
+        notes=found.notes + fixed.notes + ((chosen_anew_note(),) if kept is False else ()),
+    )
+
+
+def chosen_anew_note() -> str:
+    cure = spelt("give its routes as the routing's `routes`", "use --keep-routes")
+    return (
+        "The routes were chosen anew, after the what-ifs. For a circuit that is already lit, "
+        f"{cure}."
     )
 
 

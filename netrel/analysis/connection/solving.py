@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 
+from netrel import ledger
 from netrel.analysis.options import Options
 from netrel.analysis.result import Result, availability_text, result
 from netrel.engine import strategy
@@ -56,6 +57,7 @@ def solved(
 def _sampled(solver: Solver, chances: Sequence[Chance], options: Options, budget: Budget) -> Result:
     from netrel.engine.simulation.sampling import CONFIDENCE, estimate
 
+    ledger.used("samples", "seed")
     found = estimate(solver, chances, options.samples, options.seed, budget)
     note = (
         f"This is a Monte Carlo estimate from {found.samples:,} samples with seed {options.seed}."

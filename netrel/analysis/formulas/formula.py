@@ -8,7 +8,15 @@ import sympy
 
 from netrel.analysis.formulas.expressions import Step, expressed, leading_terms
 from netrel.analysis.formulas.symbols import TERMS, Meaning, Symbols
+from netrel.analysis.question import (
+    among,
+    direction_of,
+    network_of,
+    question,
+    reads,
+)
 from netrel.attributes.routing import ANY_PATH, Routing, checked
+from netrel.attributes.vocabulary import Topic
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Circuit
 from netrel.engine.problem import Problem
@@ -16,8 +24,8 @@ from netrel.engine.replay import backward_pass
 from netrel.engine.solver import Solver
 from netrel.engine.textbook.factoring import MAX_WORK, factor
 from netrel.errors import InputError, LimitError, argument, suggestion
-from netrel.model.direction import End, direction_of
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.direction import End
+from netrel.model.network import Network, Topology
 
 FAILING = ("links", "nodes", "both")
 MAX_STATES = 30_000
@@ -70,6 +78,7 @@ class ClosedForm:
         return values[None]
 
 
+@question(Topic.STRUCTURE)
 def formula(
     graph: Topology,
     source: End,
@@ -115,6 +124,7 @@ def formula(
     return _closed_form(graph, [source, target], style, routing, MAX_WORK).written_out()
 
 
+@question(Topic.STRUCTURE)
 def closed_form(
     graph: Topology,
     terminals: Iterable[End] | None = None,
@@ -203,6 +213,8 @@ def _closed_form(
     factoring_work: int,
 ) -> ClosedForm:
     network = network_of(graph, needs_data=False)
+    if not style.identical:
+        reads(Topic.FAILURE | Topic.TYPES if style.by_type else Topic.FAILURE)
     variable, notes = _variable(network, style.failing)
     names = terminals if terminals is None or isinstance(terminals, str) else list(terminals)
     notes += network.left_out(network.nodes if names is None else ())
@@ -252,11 +264,13 @@ def _problem(network: Network, names: Any, routing: Routing, variable: set[int])
         return direction_of(network, names[0], names[1], routing, False).problem(variable)
     if routing != ANY_PATH:
         raise InputError("A routing is for a direction. Name its two ends.")
-    return network.problem(network.terminals(names), variable, mutual=True)
+    among(network, nodes := network.terminals(names))
+    return network.problem(nodes, variable, mutual=True)
 
 
 def _variable(network: Network, failing: str | None) -> tuple[set[int], tuple[str, ...]]:
-    groups = set(network.risk_groups) - network.absent
+    groups = {e for e in network.risk_groups if e in network.groups or e in network.with_data}
+    groups -= network.absent
     if failing is None and network.with_data - groups:
         return network.failing | (groups - network.with_data), ()
     if failing is None and network.with_data:

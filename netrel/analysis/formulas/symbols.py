@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from netrel import ledger
 from netrel.errors import LimitError, argument
 from netrel.model.network import Network
 from netrel.model.units import Unit
@@ -83,6 +84,7 @@ class Symbols:
         if self._identical:
             return self._basic(None, "every failing element", None)
         if self._by_type and unit.standard and unit.has_data:
+            ledger.used("by_type")
             return unit.fold(lambda each, parts: self._of_unit(each, parts, leading))
         described = f"{network.kind(element)} {network.names[element]}"
         return self._basic(element, described, unit.chance if unit.has_data else None)

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netrel.analysis.connection.path_finder import PathFinder
+from netrel.analysis.question import reads
 from netrel.attributes.records import Flow
 from netrel.attributes.values import read
+from netrel.attributes.vocabulary import Topic
 from netrel.errors import InputError, LimitError, argument
 from netrel.model import walks
 from netrel.model.direction import Direction
@@ -45,12 +47,13 @@ def route(network: Network, source: int, target: int, path: Sequence[Any] = ()) 
                 f"There is no path from {names[source]} to {names[target]}. Link them."
             )
         return walk
-    nodes, marks = walks.hops(network, path)
+    nodes, marks = walks.hops(network.top, path)
     if nodes[0] != source:
         nodes, marks = [source, *nodes], ["", *marks]
     if nodes[-1] != target:
         nodes, marks = [*nodes, target], [*marks, ""]
-    walk = walks.best_walk(network, nodes, walks.choices(network, nodes, marks), network.chances)
+    options = walks.choices(network.top, nodes, marks)
+    walk = walks.best_walk(nodes, options, lambda each: network.down_of(each, network.chances))
     for element in network.absent.intersection(walk):
         raise InputError(f"{network.title(element)} is out of service. Mend the path.")
     return walk
@@ -79,6 +82,7 @@ def blockings(
 
     An element's `channels` count if it is offered traffic, by `flows` or by its own `erlangs`.
     """
+    reads(Topic.LOAD)
     values = network.values
     offered = {
         e
@@ -88,7 +92,7 @@ def blockings(
     known = {
         e: own["blocking"] for e, own in enumerate(values) if "blocking" in own and e not in offered
     }
-    for element in needed:
+    for element in sorted(set(needed) - network.idle):
         if "channels" in values[element] and element not in offered and element not in known:
             raise InputError(
                 f"{network.title(element)} has channels but no traffic. Give a table of flows "
@@ -110,6 +114,7 @@ def blockings(
             )
         except InputError as error:
             raise InputError(f"{what}: {error}") from None
+        walk = network.needs(walk)
         for element in walk:
             load *= 1 - known.get(element, 0.0)
         streams.append(_Stream(load, [place[element] for element in walk if element in place]))

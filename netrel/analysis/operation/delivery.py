@@ -7,17 +7,24 @@ from dataclasses import dataclass, field
 
 from scipy.optimize import brentq
 
+from netrel import ledger
 from netrel.analysis.connection.path_finder import PathFinder
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.operation.blocking import blockings, route
 from netrel.analysis.operation.service_time import Phase, Total, phase
+from netrel.analysis.question import (
+    between,
+    network_of,
+    question,
+    reads,
+)
 from netrel.attributes.records import Flow
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
-from netrel.attributes.vocabulary import NODE
+from netrel.attributes.vocabulary import AVAILABILITY, NODE, Topic
 from netrel.errors import InputError, argument
 from netrel.model.direction import Direction
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.network import Network, Topology
 
 _SERVICE = ("service_time", "service_law", "service_sd", "service_order")
 # Between equally available paths, a lost message weighs more than any usual delay.
@@ -54,6 +61,7 @@ class Delivery(Record):
         return self.path_up * low * self.not_blocked, self.path_up * high * self.not_blocked
 
 
+@question(AVAILABILITY)
 def delivery(
     graph: Topology,
     source: Hashable,
@@ -114,19 +122,22 @@ def delivery(
     if top < 1 or (path and top > 1):
         raise InputError("Name one path, or ask for 1 or more of the best; not both.")
     network = network_of(graph)
+    if not moments:
+        reads(Topic.SERVICE)
     ends = network.names.node(source), network.names.node(target)
-    direction = Direction(network, ends[:1], ends[1:])
+    direction = between(network, ends[:1], ends[1:])
     finder = PathFinder(direction)
     named = route(network, *ends, path)
     walks = [named] if path else list(itertools.islice(_best_walks(direction, service_time), top))
     given = {"service_time": service_time, "service_law": service_law}
     given |= {"service_sd": service_sd, "service_order": service_order}
     service = typed([given], NODE, lambda _: "The option")[0]
-    losses = blockings(network, flows, itertools.chain(*walks)) if blocking is None else {}
+    needed = network.needs([element for walk in walks for element in walk])
+    losses = blockings(network, flows, needed) if blocking is None else {}
 
     found = []
     for walk in walks:
-        own = {network.keys[e]: losses[e] for e in walk if e in losses}
+        own = {network.keys[e]: losses[e] for e in network.needs(walk) if e in losses}
         free = math.prod((1 - loss for loss in own.values()), start=1.0)
         free = free if blocking is None else 1 - read("blocking", blocking, "The blocking")
         # One failure at a time, as the paper has it: q / a is the rate times the repair time.
@@ -171,7 +182,7 @@ def _served(network: Network, element: int) -> list[Values]:
 def _best_walks(direction: Direction, common: Quantity) -> Iterator[list[int]]:
     """By availability, then by loss and delay: a path matters even if none of it can fail."""
     network = direction.network
-    elements = range(network.links.stop)
+    elements = [*range(network.links.stop), *network.risk_groups]
     delays = {e: sum(row.get("service_time", 0) for row in _served(network, e)) for e in elements}
     if common is not None and not any(delays.values()):
         delays = dict.fromkeys(network.nodes, 1.0)
@@ -193,7 +204,9 @@ def _from_moments(first: float, second: float) -> Phase:
 
 
 def _phases(network: Network, walk: Sequence[int], service: Values) -> list[Phase]:
-    served = [(element, row) for element in walk for row in _served(network, element)]
+    served = [
+        (element, row) for element in network.needs(walk) for row in _served(network, element)
+    ]
     if not served and "service_time" in service:
         served = [(element, {}) for element in walk[2:-2:2] or walk[1:2]]
     phases = []
@@ -206,11 +219,18 @@ def _phases(network: Network, walk: Sequence[int], service: Values) -> list[Phas
             phases.append(phase(values | service))
         except InputError as error:
             raise InputError(f"{network.title(element)} {error}") from None
-    if not phases and not any(_served(network, e) for e in range(network.links.stop)):
+    if not phases and not any(_served(network, e) for e in range(len(network.own))):
         raise InputError(
             "No element has a service_time. Give the phases one, or use "
             f"{argument('service_time')} or {argument('moments')}."
         )
+    laws = {each.law for each in phases if each}
+    if phases:
+        ledger.used("service_time", "service_law")
+    if "erlang" in laws:
+        ledger.used("service_order")
+    if laws & {"normal", "unknown"}:
+        ledger.used("service_sd")
     return [each for each in phases if each]
 
 

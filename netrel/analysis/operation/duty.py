@@ -12,14 +12,19 @@ from netrel.analysis.connection.availability import compute
 from netrel.analysis.connection.routed import no_path_note
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result, below_one
 from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.values import Quantity
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.circuit import NEVER
 from netrel.engine.solver import Solver
 from netrel.errors import InputError
-from netrel.model.direction import Direction, End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 
 
@@ -84,6 +89,7 @@ class Duty(Record):
     assessment: Assessment | None
 
 
+@question(AVAILABILITY | Topic.DUTY | Topic.TYPES)
 def duty(
     graph: Topology,
     source: End,

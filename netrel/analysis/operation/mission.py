@@ -11,6 +11,10 @@ from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.operation.blocking import blockings
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result, below_one
 from netrel.attributes.records import Flow
 from netrel.attributes.routing import Routing
@@ -18,7 +22,7 @@ from netrel.attributes.values import Quantity, read
 from netrel.engine.circuit import DOWN, Chance, in_series
 from netrel.engine.solver import Solver
 from netrel.errors import LimitError
-from netrel.model.direction import End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.failure import Failure
 from netrel.model.network import Network, Topology
 
@@ -51,6 +55,7 @@ class Mission(Record):
     reliability_curve: tuple[tuple[float, float], ...] | None = field(repr=False)
 
 
+@question()
 def mission(
     graph: Topology,
     source: End,
@@ -94,8 +99,18 @@ def mission(
     0.995650894
     """
     direction = direction_of(graph, source, target, routing)
-    network = direction.network
     options = Options("auto", tolerance, exact, time_limit, memory_limit)
+    return mission_of(direction, hours, blocking, flows, options)
+
+
+def mission_of(
+    direction: Direction,
+    hours: float | str,
+    blocking: Quantity,
+    flows: Iterable[Flow] | None,
+    options: Options,
+) -> Mission:
+    network = direction.network
     leaves = len(network.keys)
     duration = read("mttr", hours, "The mission time")
     common = 0.0 if blocking is None else read("blocking", blocking, "The blocking")

@@ -8,15 +8,21 @@ from typing import Any, NamedTuple
 from netrel.analysis.connection.availability import compute
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    between,
+    network_of,
+    question,
+)
 from netrel.analysis.result import RESULT_COLUMNS, ROUTING_COLUMNS, Result, below_one
 from netrel.analysis.tabular import Tabular
 from netrel.analysis.weak_points.importance import Importance, importances
 from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import Requirement, Routing, beneath, checked
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.errors import InputError, LimitError, spelt
 from netrel.model.direction import Direction
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.network import Network, Topology
 
 Requirements = Mapping[tuple[Any, Any], Any]
 
@@ -87,6 +93,7 @@ class Check(Record, Tabular):
         ], rows
 
 
+@question(AVAILABILITY | Topic.CANDIDATES)
 def check(
     graph: Topology,
     requirements: Requirements,
@@ -154,9 +161,7 @@ def resolved(
         sources, targets = map(network.names.nodes, pair)
         for each in level if isinstance(level, list) else [level]:
             each = each if isinstance(each, Requirement) else Requirement(each)
-            direction = Direction(
-                network, sources, targets, beneath(each.routing, checked(routing))
-            )
+            direction = between(network, sources, targets, beneath(each.routing, checked(routing)))
             found.append(Wanted(direction, allowed_unavailability(each.level), each.name))
     return found
 

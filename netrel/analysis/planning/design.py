@@ -12,17 +12,23 @@ from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved, verdict
+from netrel.analysis.question import (
+    direction_of,
+    network_of,
+    question,
+)
 from netrel.analysis.result import Result, availability_text, below_one
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, Chance
 from netrel.engine.cover import cheapest
 from netrel.engine.solver import Solution, Solver
 from netrel.errors import InfeasibleError, LimitError, listing, spelt
-from netrel.model.direction import Direction, direction_of
+from netrel.model.direction import Direction
 from netrel.model.editing import Editor
-from netrel.model.network import Network, network_of
+from netrel.model.network import Network, Topology
 
 DEFAULT_TIME_LIMIT = 60.0
 # The curve of cost against downtime goes this many purchases past the design.
@@ -32,12 +38,16 @@ _MOST_RANKED = 25
 
 @dataclass(frozen=True)
 class Purchase:
-    """`element` is the key of an optional element, or `("spare", key)` for one more unit."""
+    """`element` is the key of an optional element, or `("spare", key)` for one more unit.
+
+    A link over an underlay has the route that it is `carried_by`.
+    """
 
     element: Hashable
     name: str
     kind: str
     cost: float
+    carried_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,8 +97,9 @@ class _Candidate(NamedTuple):
     purchase: Purchase
 
 
+@question(AVAILABILITY | Topic.CANDIDATES | Topic.PRICE)
 def design(
-    graph: nx.Graph,
+    graph: Topology,
     requirements: Requirements,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -163,10 +174,12 @@ def design(
 
 def _candidates(network: Network) -> list[_Candidate]:
     found = []
-    for element in sorted(set(range(network.links.stop)) - network.absent):
+    for element in sorted(set(range(len(network.own))) - network.absent - network.idle):
         key, name, values = network.keys[element], network.names[element], network.values[element]
         if values.get("optional"):
-            purchase = Purchase(key, name, network.kind(element), values.get("cost", 1.0))
+            ride, cost = network.ride(element), values.get("cost", 1.0)
+            route = ride and network.riding(network.layer_of(element)).text(ride.walk)
+            purchase = Purchase(key, name, network.kind(element), cost, route)
             found.append(_Candidate(element, False, purchase))
         if "spare_cost" in values and element in network.failing:
             purchase = Purchase(("spare", key), f"spare for {name}", "spare", values["spare_cost"])
@@ -278,16 +291,20 @@ class _Search:
         return stages
 
     def built(self, chosen: int) -> nx.Graph:
+        """An unbuilt fibre stays, out of service, since some link's route may name it."""
         network, editor = self.network, Editor(self.network.graph)
         unbuilt = []
-        for index, (element, spare, _) in enumerate(self.candidates):
-            if not chosen >> index & 1:
-                unbuilt += [] if spare else [element]
-            elif spare:
-                editor.change(element, {"count": network.units[element].count + 1})
-            else:
-                editor.change(element, {"optional": False})
-        return editor.without(unbuilt)
+        with editor.keeping_rides():
+            for index, (element, spare, _) in enumerate(self.candidates):
+                if chosen >> index & 1:
+                    more = {"count": network.units[element].count + 1}
+                    editor.change(element, more if spare else {"optional": False})
+                elif not spare and element in network.below:
+                    editor.change(element, {"out_of_service": True})
+                elif not spare:
+                    unbuilt.append(element)
+        editor.remove(unbuilt)
+        return editor.finished()
 
     def obstacle(self, requirement: Wanted, everything: int) -> Exception:
         wanted = requirement.direction

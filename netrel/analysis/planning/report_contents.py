@@ -1,7 +1,6 @@
 """Everything that goes into a report."""
 
 import itertools
-import math
 import time
 from collections.abc import Hashable
 from contextlib import suppress
@@ -13,19 +12,27 @@ from netrel.analysis.connection.pairs import pairs_of, protected_pairs
 from netrel.analysis.connection.path_finder import has_paths
 from netrel.analysis.formulas.formula import ClosedForm, closed_form
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import Check, Requirements, Wanted, checked_all, resolved
+from netrel.analysis.planning.check import (
+    Check,
+    Requirements,
+    Verdict,
+    Wanted,
+    checked_all,
+    resolved,
+)
+from netrel.analysis.planning.report_risk import Risk, risks, same_ends
 from netrel.analysis.planning.what_if_diagram import Recorded, recorded
+from netrel.analysis.question import about_everything, between, direction_of, reads
 from netrel.analysis.result import Result
-from netrel.analysis.risk.sla import SLA, sla
-from netrel.analysis.risk.uncertainty import Uncertainty, uncertainty
 from netrel.analysis.weak_points.cuts import CutSet, cuts_of
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.analysis.weak_points.weak_pair import weak_pair
 from netrel.analysis.weak_points.weakest_paths import WeakestPaths, weakest_paths
 from netrel.attributes.routing import Routing
 from netrel.attributes.values import Quantity
-from netrel.errors import InputError, LimitError, warn
-from netrel.model.direction import Direction, direction_of
+from netrel.attributes.vocabulary import Topic
+from netrel.errors import InputError, LimitError
+from netrel.model.direction import Direction
 from netrel.model.network import Network
 
 _PATHS, _DIRECTIONS = 5, 20
@@ -33,8 +40,6 @@ _PATHS, _DIRECTIONS = 5, 20
 _MOST_FOR_FORMULA = 40
 # Past either, a weak direction is found from the structure instead of among all.
 _MOST_NODES, _PAIRS_SECONDS = 1000, 30.0
-# A report is not worth a long wait for these.
-_PERIODS, _RISK_SECONDS = 200_000, 5.0
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,7 @@ class Dossier:
     direction_count: int
     directions_routing: Routing
     recorded: Recorded | None
-    breaches: list[SLA]
-    spread: Uncertainty | None
+    risks: list[Risk]
 
 
 def dossier(
@@ -66,10 +70,12 @@ def dossier(
     error_factor: Quantity = None,
 ) -> Dossier:
     """Without a `named` direction, the one furthest from its requirement, or else the worst."""
+    reads(Topic.SUBSCRIBERS | Topic.CANDIDATES | Topic.SPREAD | Topic.PICTURE | Topic.TYPES)
+    about_everything()
     wanted = resolved(network, requirements, routing) if requirements else []
     check = checked_all(network, wanted, options.for_one_of(4)) if wanted else None
     given = [*([named] if named else []), *(each.direction for each in wanted)]
-    nodes = network.flagged("subscriber")
+    nodes = [node for node in network.subscribers if node not in network.absent]
     if not given and len(nodes) < 2:
         nodes = list(network.terminals(None))
     nodes = list(dict.fromkeys([*nodes, *(node for each in given for node in each.terminals)]))
@@ -77,7 +83,7 @@ def dossier(
         raise InputError("A report needs a direction between two nodes. Name two.")
     pairs = _pairs(network, nodes, routing, options.for_one_of(3))
     if named:
-        direction, because = named, ""
+        direction, because = _as_required(named, wanted, check)
     elif check:
         direction, because = _furthest(wanted, check)
     else:
@@ -89,8 +95,6 @@ def dossier(
         weakest = weakest_paths(direction, _PATHS, options) if has_paths(direction) else None
     with suppress(LimitError):
         cuts = cuts_of(direction, 2)
-    ends = {direction.sources, direction.targets}
-    allowed = [w.allowed for w in wanted if {w.direction.sources, w.direction.targets} == ends]
     return Dossier(
         check,
         direction,
@@ -100,20 +104,44 @@ def dossier(
         cuts,
         found,
         _short_formula(direction, found),
-        [(*pair, pairs[pair]) for pair in itertools.islice(pairs, _DIRECTIONS)] if pairs else [],
+        _listed(pairs, direction, summary.result) if pairs else [],
         len(pairs or ()),
         pairs.routing if pairs else routing,
         recorded(direction),
-        _breaches(direction, summary.result, allowed, options),
-        _spread(direction, allowed, error_factor, options),
+        risks(direction, summary.result, wanted, error_factor, options),
     )
 
 
+def _as_required(
+    named: Direction, wanted: list[Wanted], check: Check | None
+) -> tuple[Direction, str]:
+    """Ends that were named with no routing mean the circuit that is required between them."""
+    own = [at for at, each in enumerate(wanted) if same_ends(each.direction, named)]
+    if not check or not own or named.routed or any(not wanted[at].direction.routed for at in own):
+        return named, ""
+    routing = wanted[max(own, key=lambda at: _excess(check.directions[at]))].direction.routing
+    direction = between(named.network, named.sources, named.targets, routing)
+    return direction, "It is shown with the routing of its requirement."
+
+
+def _listed(
+    pairs: Pairs, direction: Direction, result: Result
+) -> list[tuple[Hashable, Hashable, Result]]:
+    """The direction that is shown in depth keeps the routes that it has there."""
+    rows = []
+    for pair in itertools.islice(pairs, _DIRECTIONS):
+        other = Direction.named(direction.network, *pair)
+        same = pairs.routing == direction.routing and same_ends(other, direction)
+        rows.append((*pair, result if same else pairs[pair]))
+    return rows
+
+
+def _excess(verdict: Verdict) -> float:
+    return verdict.result.unavailability / max(verdict.allowed_unavailability, 1e-300)
+
+
 def _furthest(wanted: list[Wanted], check: Check) -> tuple[Direction, str]:
-    excess = [
-        each.result.unavailability / max(each.allowed_unavailability, 1e-300)
-        for each in check.directions
-    ]
+    excess = list(map(_excess, check.directions))
     because = "It has the most downtime for what it is allowed." if len(wanted) > 1 else ""
     return wanted[excess.index(max(excess))].direction, because
 
@@ -123,7 +151,7 @@ def _worst(
 ) -> tuple[Direction, str]:
     if not pairs:
         first, last = weak_pair(network, nodes)
-        return Direction(network, [first], [last], routing), (
+        return between(network, [first], [last], routing), (
             "The directions are too many to compare. This one has the most downtime from single "
             "points of failure and from the links at its ends; another may be worse."
         )
@@ -141,59 +169,6 @@ def _short_formula(direction: Direction, found: Importances) -> ClosedForm | Non
             formula = closed_form(direction.network, ends, routing=direction.routing)
             return formula if len(formula.steps) <= 6 else None
     return None
-
-
-def _seconds(options: Options) -> float:
-    return min(_RISK_SECONDS, options.budget().left / 3 + 0.1)
-
-
-def _breaches(
-    direction: Direction, result: Result, allowed: list[float], options: Options
-) -> list[SLA]:
-    """Of the required levels, or else of the whole nines on either side of the mean."""
-    if not result.failures_per_year:
-        return []
-    nines = min(max(math.floor(result.nines), 1), 5)
-    levels = [1 - each for each in allowed]
-    with suppress(LimitError, InputError):  # an element that never decides may lack rates
-        return [
-            sla(
-                direction.network,
-                direction.source,
-                direction.target,
-                levels or [f"{nines} nines", f"{nines + 1} nines"],
-                period,
-                samples=_PERIODS,
-                time_limit=_seconds(options),
-                routing=direction.routing,
-            )
-            for period in ("month", "year")
-        ]
-    return []
-
-
-def _spread(
-    direction: Direction, allowed: list[float], error_factor: Quantity, options: Options
-) -> Uncertainty | None:
-    network = direction.network
-    rows = (*network.values, *network.catalogue.rows.values())
-    if error_factor is None and not any("error_factor" in row for row in rows):
-        return None
-    try:
-        return uncertainty(
-            network,
-            direction.source,
-            direction.target,
-            error_factor,
-            level=1 - min(allowed) if allowed else None,
-            time_limit=_seconds(options),
-            routing=direction.routing,
-        )
-    except (InputError, LimitError) as error:
-        if error_factor is not None and isinstance(error, InputError):
-            raise
-        warn(f"The report shows no range. {error}")  # nobody asked for one, so it can do without
-        return None
 
 
 def _pairs(network: Network, nodes: list[int], routing: Routing, options: Options) -> Pairs | None:

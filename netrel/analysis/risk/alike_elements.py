@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import networkx as nx
 
 from netrel.attributes.values import Values, has
-from netrel.attributes.vocabulary import FAILURE_DATA, LEVEL, LIFE, TYPE
+from netrel.attributes.vocabulary import FAILURE_DATA, LEVEL, LIFE, LINK, TYPE
 from netrel.errors import listing
 from netrel.model.editing import Editor
 from netrel.model.elements import Elements
@@ -36,15 +36,19 @@ def pools(network: Elements, logged: Collection[int]) -> tuple[dict[str, Pool], 
         name = own.get("equipment")
         values = network.catalogue.rows.get(name or "", {}) | own
         idle = (own.get("optional") or own.get("out_of_service")) and element not in logged
-        if idle or (name is None and element in network.risk_groups):
+        if idle or (name is None and element in network.groups):
             continue
         if values.get("count", 1) > 1 or network.amplifiers(element):
             redundant.append(element)
             continue
-        length = network.length_km(element) if element in network.links else None
+        # A link that rides on others is cut with them, and not by a length of its own.
+        role, layer = network.role(element), network.layer_of(element)
+        is_cable = role == LINK and (layer is network.layers[-1] or "cuts_per_km_year" in values)
+        length = network.length_km(element) if is_cable else None
         by_length = _by_length(network, name, length)
         if name is None:
-            name = _unused("fibre" if by_length else f"{network.kind(element)}s", types)
+            alike = f"{role}s of underlay {layer.depth}" if layer.depth else f"{role}s"
+            name = _unused("fibre" if by_length else alike, types)
         pool = found.setdefault(name, Pool(by_length, "equipment" in own))
         if pool.by_length and not length:
             unmeasured.append(element)
@@ -95,8 +99,10 @@ def retyped(graph: nx.Graph, found: Mapping[str, Pool], figures: Mapping[str, Va
         for element in found[name].sizes:
             own = {key: value for key, value in editor.own[element].items() if key not in _REPLACED}
             editor.replace(element, own | {"equipment": name}, ["equipment"], "an estimate")
-    editor.graph.graph["equipment"] = catalogue(editor, figures)
-    return editor.graph
+    rows = catalogue(editor, figures)
+    for name in figures:
+        editor.replace_type(name, rows[name])
+    return editor.finished()
 
 
 def out_of_reach(network: Elements, found: Mapping[str, Pool]) -> list[int]:

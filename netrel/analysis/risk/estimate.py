@@ -3,16 +3,19 @@
 import datetime
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
 from scipy.special import gammaincinv
 
+from netrel import ledger
 from netrel.analysis.risk import alike_elements
 from netrel.analysis.risk.fitted_figures import CONFIDENCE, CommonCause, Estimate, Estimates
 from netrel.analysis.risk.tickets import Period, Span, down_together, merged
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Outage
+from netrel.attributes.vocabulary import LINK
 from netrel.errors import InputError, argument, listing, warn
 from netrel.model.elements import Elements
 
@@ -60,7 +63,14 @@ def estimate(
     """
     if isinstance(outages, str) or not isinstance(outages, Iterable):
         raise InputError("Give the tickets as a list of Outage. netrel.load_outages reads a file.")
-    period, tickets = Period(start, end, time_zone), [Outage(*each) for each in outages]
+    with ledger.kept("estimate", without_planned=without_planned, time_zone=time_zone):
+        tickets = [Outage(*each) for each in outages]
+        return _estimates(tickets, Period(start, end, time_zone), graph, without_planned)
+
+
+def _estimates(
+    tickets: list[Outage], period: Period, graph: nx.Graph | None, without_planned: bool
+) -> Estimates:
     network = None if graph is None else Elements(graph)
     keys = {name: _key(network, name) for name in dict.fromkeys(t.element for t in tickets)}
     filed, notes = _filed(tickets, keys, period, without_planned)
@@ -109,7 +119,8 @@ def _key(network: Elements | None, name: Hashable) -> int | str:
     if network is None:
         return str(name).strip()
     names = network.names
-    if names.number(name) is not None or names.nodes_called(name) or names.others(str(name)):
+    known = names.nodes_called(name) or names.others(str(name)) or network.called_below(name)
+    if known or names.number(name) is not None:
         return names.element(name)
     return str(name).strip()
 
@@ -132,16 +143,12 @@ def _filed(
         notes.append(f"Outside the period, and left out: {listing(outside)}.")
     planned = [span.place for span in spans if span.planned and period.holds(span)]
     if planned and without_planned:
+        ledger.used("without_planned")
         notes.append(f"Planned work, and left out: {listing(planned)}.")
     elif planned:
         notes.append(
             f"Planned work counts as failures: {listing(planned)}. {argument('without_planned')} "
             "leaves it out."
-        )
-    elif without_planned:
-        warn(
-            f"{argument('without_planned')} had no effect: no ticket in the period is marked as "
-            "planned."
         )
     return filed, notes
 
@@ -222,8 +229,11 @@ def _modelled(network: Elements | None, first: Any, second: Any) -> bool:
         own = network.own[element]
         values = network.catalogue.rows.get(own.get("equipment", ""), {}) | own
         named = (name.strip() for name in values.get("risk_groups", "").split(";"))
-        return {element, *(network.group_numbers.get(name, name) for name in named if name)}
+        found = {element, *(network.group_numbers.get(name, name) for name in named if name)}
+        with suppress(InputError):  # a log may come before the catalogue and the groups do
+            found |= network.causes(element)
+        return found
 
     node, link = sorted((first, second))
-    at_its_end = link in network.links and node in network.ends_of(link)[:2]
+    at_its_end = network.role(link) == LINK and node in network.ends_of(link)[:2]
     return at_its_end or not causes(first).isdisjoint(causes(second))

@@ -5,9 +5,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from netrel import ledger
 from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.analysis.risk.downtimes import Tally, simulated
 from netrel.analysis.tabular import Tabular
@@ -16,8 +21,8 @@ from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.budget import Budget
 from netrel.engine.simulation.periods import LAWS
 from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval
-from netrel.errors import InputError, argument, suggestion
-from netrel.model.direction import Direction, End, direction_of
+from netrel.errors import InputError, argument, suggestion, warn
+from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 
 Level = float | str
@@ -83,6 +88,7 @@ class SLA(Record, Tabular):
         return ["downtime_minutes", "estimated_probability_of_more"], self.exceedance
 
 
+@question()
 def sla(
     graph: Topology,
     source: End,
@@ -143,6 +149,7 @@ def sla(
     owed = _levels(level, credits, hours)
     _check(risk, repair, repair_spread)
     Options(samples=1 if samples is None else samples, seed=seed, time_limit=time_limit)
+    ledger.used("samples", "seed")
     seconds = time_limit or (None if samples else DEFAULT_SECONDS)
     budget = Budget(seconds)
     direction.choose_routes(budget.until(budget.left / 6))
@@ -188,6 +195,14 @@ def _levels(
         if owed.get(allowed) not in (None, credit):
             raise InputError(f"The level {each} has two credits. Keep one.")
         owed[allowed] = float(credit)
+    highest = 0.0
+    for allowed, amount in sorted(owed.items()):
+        if amount and amount <= highest:
+            warn(
+                f"The credit for {1 - allowed:.12g} had no effect: a period pays only the highest "
+                "credit that it has earned, and a stricter level has one as high."
+            )
+        highest = max(highest, amount or 0.0)
     return owed
 
 

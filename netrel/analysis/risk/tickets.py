@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import gammainc
 
+from netrel import ledger
 from netrel.attributes.dates import Dates, zone_named
 from netrel.attributes.records import Outage
 from netrel.errors import InputError, argument, listing, warn
@@ -49,6 +50,8 @@ class Period:
 
     def _placed(self, moment: datetime.datetime) -> datetime.datetime:
         """In UTC, since Python subtracts times of one zone as the wall clock shows them."""
+        if moment.tzinfo is None:
+            ledger.used("time_zone")
         return moment.replace(tzinfo=moment.tzinfo or self._zone).astimezone(datetime.UTC)
 
     def spans(self, tickets: Sequence[Outage]) -> list[Span]:

@@ -9,10 +9,11 @@ import numpy as np
 from numpy import ndarray
 from scipy.special import betainc, ndtri
 
+from netrel import ledger
 from netrel.attributes.values import Fault
 from netrel.attributes.vocabulary import LEVEL, LIFE, TYPE
 from netrel.engine.circuit import UP, Chance, in_series
-from netrel.errors import InputError, argument, listing, warn
+from netrel.errors import InputError, argument, listing
 from netrel.model import precedence
 from netrel.model.network import Network
 from netrel.model.units import Unit
@@ -40,7 +41,7 @@ class UncertainInputs:
     """`fallback` is the error factor of a figure that has none."""
 
     def __init__(self, network: Network, elements: Iterable[int], fallback: float | None) -> None:
-        self._network, self._fallback, self._filled = network, fallback, False
+        self._network, self._fallback = network, fallback
         self.uncertain: list[UncertainInput] = []
         self.certain: dict[str, None] = {}  # for want of a factor
         self._rows: dict[Hashable, int] = {}
@@ -50,8 +51,6 @@ class UncertainInputs:
                 "No input that matters has an error_factor, so nothing is uncertain. Give elements "
                 f"or types one, or give them all one with {argument('error_factor')}, such as 3."
             )
-        if fallback is not None and self._draws and not self._filled:
-            warn(f"{argument('error_factor')} had no effect: every input that matters has its own.")
 
     def _draws_of(self, element: int) -> dict[Unit, _Draw]:
         network, draws = self._network, {}
@@ -63,10 +62,11 @@ class UncertainInputs:
                 (key, guess), factor = self._source(element), own
             else:
                 key, guess = (TYPE, unit.equipment), UncertainInput(str(unit.equipment), TYPE)
-                factor = network.catalogue.rows[guess.name].get("error_factor", own)
+                factor = network.catalogue_of(element).rows[guess.name].get("error_factor", own)
             if isinstance(factor, Fault):
                 raise InputError(factor.message)
-            self._filled |= factor is None
+            if factor is None:
+                ledger.used("error_factor")
             if (factor := factor or self._fallback) is None:
                 self.certain[guess.name] = None
                 continue
@@ -85,11 +85,9 @@ class UncertainInputs:
             return (TYPE, origin.equipment), UncertainInput(origin.equipment, TYPE)
         if origin not in precedence.DEFAULTED:
             return element, UncertainInput(network.names[element], kind)
-        # An underlay's default for each kilometre has become a rate for each fibre.
-        value = None if name == "failure_rate" else values[name]
-        return (origin, kind, name, value), UncertainInput(
-            f"the {kind}s' default {name}", "default"
-        )
+        role = network.role(element)
+        default = UncertainInput(f"the {role}s' default {name}", "default")
+        return (origin, role, name, values[name]), default
 
     def notes(self) -> list[str]:
         notes = []

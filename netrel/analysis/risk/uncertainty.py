@@ -9,10 +9,14 @@ import numpy as np
 from numpy import ndarray
 from scipy.special import ndtri
 
-from netrel import progress
+from netrel import ledger, progress
 from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.analysis.risk.uncertain_inputs import Z_95, UncertainInputs
 from netrel.analysis.tabular import Tabular
@@ -21,10 +25,11 @@ from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.values import Quantity, read
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.budget import Budget
 from netrel.engine.replay.many_chances import ManyChances
 from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval, quantile_ranks
-from netrel.model.direction import Direction, End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 
 PERCENTILES = (5, 50, 95)
@@ -83,6 +88,7 @@ class Uncertainty(Record, Tabular):
         return list(Driver.__annotations__), (list(vars(each).values()) for each in self.drivers)
 
 
+@question(AVAILABILITY | Topic.SPREAD | Topic.TYPES)
 def uncertainty(
     graph: Topology,
     source: End,
@@ -126,6 +132,7 @@ def uncertainty(
     {5: 3e-05, 50: 0.0001, 95: 0.0003}
     """
     options = Options(time_limit=time_limit, samples=samples, seed=seed)
+    ledger.used("samples", "seed")
     if error_factor is not None:
         error_factor = float(read("error_factor", error_factor, "The error factor"))
     allowed = None if level is None else allowed_unavailability(level)

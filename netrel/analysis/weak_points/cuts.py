@@ -4,11 +4,15 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.errors import InputError
-from netrel.model.direction import Direction, End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 
 
@@ -60,6 +64,7 @@ class CutSets(list[CutSet], Tabular):
         return ["order", "probability", "elements"], rows
 
 
+@question()
 def cut_sets(
     graph: Topology,
     source: End,

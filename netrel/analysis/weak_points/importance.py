@@ -11,14 +11,19 @@ from netrel.analysis.connection.routed import with_routing
 from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record, records_table
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import Routing
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.circuit import NEVER
 from netrel.engine.replay.backward_pass import Influence, influences
 from netrel.errors import InputError, LimitError
-from netrel.model.direction import Direction, End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 
 
@@ -113,6 +118,7 @@ class Importances(Mapping[Hashable, Importance], Tabular):
         return f"<{label} of {len(self)} elements: {', '.join(top)}{', ...' * (len(self) > 8)}>"
 
 
+@question(AVAILABILITY | Topic.TYPES)
 def importance(
     graph: Topology,
     source: End,

@@ -62,7 +62,7 @@ def _workbook(source: Source) -> Document:
     number, header = links.rows[start]
     names = [f"west {c}" if c and c in header[:i] else c for i, c in enumerate(header)]
     sheets[sheets.index(links)] = links._replace(rows=[(number, names), *links.rows[start + 1 :]])
-    document = linklist.read(source, sheets)
+    document = linklist.read_layer(source, sheets)
     document.unread += [
         sheet.title for sheet in source.book if squeezed(sheet.name) in _OTHER_SHEETS
     ]

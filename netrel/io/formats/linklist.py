@@ -1,16 +1,17 @@
 """A topology in tables: a link list and, beside it, nodes, equipment and risk groups."""
 
+import itertools
 import re
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from netrel.attributes.definitions import DEFINITIONS
 from netrel.attributes.rows import typed
-from netrel.attributes.values import Values, as_text
+from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import NODE, squeezed, understand
-from netrel.errors import InputError, listing, suggestion, warn
-from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
+from netrel.errors import InputError
+from netrel.io.document import Document, Link, Node, is_placeholder, text_ids
+from netrel.io.node_tables import add_nodes
 from netrel.io.source import Source
 from netrel.io.tables.cells import Grid, Sheet
 from netrel.io.tables.columns import Columns
@@ -53,6 +54,7 @@ _NETWORK = Layout(
 )
 # Their rows have two ends as well, and are no links.
 _OTHER_TABLES = Layout("", "flows requirements traffic demands services", {}, ())
+_OF_AN_UNDERLAY = re.compile(r"underlay ([1-9]\d?) (.+)", re.IGNORECASE)
 # Gephi's column "Type", or a column "Direction".
 _ONE_WAY = {"directed": True, "oneway": True, "simplex": True, "unidirectional": True}
 _ONE_WAY |= dict.fromkeys(
@@ -66,9 +68,20 @@ def fits(source: Source) -> bool:
     )
 
 
-def read(source: Source, sheets: list[Sheet] | None = None) -> Document:
+def read(source: Source) -> Document:
+    by_depth: dict[int, list[Sheet]] = {0: []}
+    for sheet in source.tables(LINKS._replace(given=source.columns)):
+        if lower := _OF_AN_UNDERLAY.fullmatch(sheet.name):
+            sheet = sheet._replace(name=lower[2])
+        by_depth.setdefault(int(lower[1]) if lower else 0, []).append(sheet)
+    documents = [read_layer(source, sheets) for _, sheets in sorted(by_depth.items())]
+    for upper, below in itertools.pairwise(documents):
+        upper.underlay = below
+    return documents[0]
+
+
+def read_layer(source: Source, sheets: list[Sheet]) -> Document:
     layout, node_layout = (each._replace(given=source.columns) for each in (LINKS, NODES))
-    sheets = sheets or source.tables(layout)
     document = Document(from_tables=True)
     node_sheets, rest = [], []
     for sheet in sheets:
@@ -153,57 +166,16 @@ def named_rows(found: Table, key: str) -> dict[str, Values]:
     return result
 
 
-def add_nodes(document: Document, found: Table, declared: bool) -> None:
-    """Give the nodes a table's values. Unless they were `declared`, it may add nodes as well."""
-    names = [found.name(index, "id") for index in range(len(found.rows))]
-    rows = typed(
-        found.rows, NODE, lambda i: f"Node {names[i]!r} ({found.places[i]})", True, found.semicolons
-    )
-    own, _ = document.typed_values()
-    document.unread += found.unread
-    written = document.written_nodes or [node.values for node in document.nodes]
-    document.written_nodes = written + found.rows
-    labels = Counter(values.get("label") for values in own)
-    index_of = {
-        values["label"]: i
-        for i, values in enumerate(own)
-        if labels[values.get("label")] == 1 and "label" in values
-    }
-    index_of |= {as_text(node.id): index for index, node in enumerate(document.nodes)}
-    by_label = index_of.keys() - names
-    listed: dict[int, Node] = {}
-    unlinked = []
-    for name, values, place in zip(names, rows, found.places, strict=True):
-        if name not in index_of and not declared and values.get("label") in by_label:
-            name = values["label"]  # the link list calls the node by its label
-        if name not in index_of:
-            if declared:
-                raise InputError(
-                    f"Node {name!r} ({place}) is no node's id or unique label. "
-                    f"{suggestion(name, index_of)}"
-                )
-            index_of[name] = len(document.nodes)
-            document.nodes.append(Node(name, {}))
-            own.append({})
-            unlinked.append(repr(name))
-        index = index_of[name]
-        if index in listed:
-            raise InputError(f"Node {name!r} is listed twice ({place}). Keep one row.")
-        node = Node(document.nodes[index].id, own[index] | values, place)
-        listed[index] = document.nodes[index] = node
-    if declared:
-        return
-    missing = [node for index, node in enumerate(document.nodes) if index not in listed]
-    # The table's order stands: it says which of two subscribers is the source.
-    document.nodes = [*listed.values(), *missing]
-    if missing:
-        lacking = listing(repr(node.id) for node in missing)
-        warn(f"The node table lacks {lacking}. Check the spelling, or add rows.")
-    if unlinked and VERSION_KEY not in document.graph:
-        warn(f"No link ends at {listing(unlinked)} of the node table. Check the spelling.")
-
-
 def write(document: Document, ending: str) -> bytes:
+    sheets = {
+        f"underlay {depth} {name}" if depth else name: grid
+        for depth, layer in enumerate(document.layers)
+        for name, grid in _sheets(layer, document.underlay is not None).items()
+    }
+    return write_sheets(sheets, ending)
+
+
+def _sheets(document: Document, layered: bool) -> dict[str, Grid]:
     ids = text_ids(document)
     directed = any(link.one_way for link in document.links)
     links = [
@@ -226,9 +198,9 @@ def write(document: Document, ending: str) -> bytes:
     # A bare link list stays one table, which any program reads, unless it would then be doubted.
     pairs = {link[:2] for link in document.links if not link.one_way and link.source != link.target}
     doubted = any(pair[::-1] in pairs for pair in pairs) or any(map(is_placeholder, ids.values()))
-    if len(sheets) > 1 or len(rest) > 1 or doubted:
+    if len(sheets) > 1 or len(rest) > 1 or doubted or layered:
         sheets["network"] = [("attribute", "value"), *rest]
-    return write_sheets(sheets, ending)
+    return sheets
 
 
 def _grid(layout: Layout, first: list[str], entries: Iterable[tuple[Any, ...]]) -> Grid:

@@ -93,6 +93,10 @@ class _Plan:
         routes: dict[str, str] = {}
         if (below := self.below(layer)) is not None and depth < len(self.layers):
             document.underlay, routes = self.document(below, depth + 1), self._routes(below)
+            # A coupled link's capacity is what the layer below gives it, which has its own units.
+            for link in document.underlay.links:
+                link.values.pop("capacity", None)
+            document.underlay.unread.append("its capacities, which are in units of its own")
             # A node is one thing in both layers, and fails once: as the site beneath its links.
             document.nodes = [
                 Node(n.id, place) for n, place in zip(document.nodes, places, strict=True)

@@ -4,10 +4,12 @@ import itertools
 import json
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from netrel.attributes import suspects
-from netrel.attributes.definitions import MAX_NESTING, too_deep
+from netrel.attributes.definitions import MAX_NESTING, parse_json, too_deep
+from netrel.attributes.underlay import MAX_LAYERS, UNDERLAY_KEY
 from netrel.attributes.values import Values
 from netrel.errors import InputError, warn
 from netrel.io.document import Document, Link, Node, text_ids
@@ -23,7 +25,10 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> Document:
-    data = source.json
+    return from_data(source.json)
+
+
+def from_data(data: Values) -> Document:
     if "links" in data and "edges" in data:
         raise InputError("This JSON has both 'links' and 'edges'. Keep one.")
     directed, graph = data.get("directed", False), data.get("graph") or {}
@@ -117,7 +122,31 @@ def finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def with_underlay_inside(document: Document) -> Document:
+    """For the formats that hold a layer below as node-link data, in an attribute of the graph."""
+    if document.underlay is None:
+        return document
+    inner = _as_data(with_underlay_inside(document.underlay))
+    return replace(document, graph=document.graph | {UNDERLAY_KEY: inner}, underlay=None)
+
+
+def take_out_underlay(document: Document) -> None:
+    for _ in range(MAX_LAYERS):
+        if (data := document.graph.pop(UNDERLAY_KEY, None)) is None:
+            return
+        if isinstance(data, str):
+            data = parse_json(data, f"The graph attribute {UNDERLAY_KEY!r}")
+        document.underlay = from_data(data)
+        document = document.underlay
+    raise too_deep()
+
+
 def write(document: Document) -> bytes:
+    text = json.dumps(_as_data(document), indent=1, ensure_ascii=False)
+    return f"{text}\n".encode(errors="backslashreplace")
+
+
+def _as_data(document: Document) -> Values:
     ids: dict[Hashable, Any] = {node.id: node.id for node in document.nodes}
     if not all(map(_keeps_its_type, ids)):
         ids = text_ids(document)
@@ -129,7 +158,7 @@ def write(document: Document) -> bytes:
         edges[-1].pop("key", None)
         if directed and not link.one_way:
             edges[-1]["two_way"] = True
-    data = {
+    return {
         "directed": directed,
         "multigraph": len({frozenset(link[:2]) for link in document.links}) < len(edges),
         "graph": finite(document.graph),
@@ -138,4 +167,3 @@ def write(document: Document) -> bytes:
         ],
         "edges": edges,
     }
-    return (json.dumps(data, indent=1, ensure_ascii=False) + "\n").encode(errors="backslashreplace")

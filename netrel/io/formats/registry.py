@@ -3,8 +3,9 @@
 import functools
 from collections.abc import Callable
 
-from netrel.errors import InputError, NetrelError, argument, listing, warn
+from netrel.errors import InputError, NetrelError, listing
 from netrel.io.document import Document
+from netrel.io.files import FilePath, naming, suffix
 from netrel.io.foreign import unknown_xml
 from netrel.io.formats import (
     containerlab,
@@ -28,20 +29,33 @@ READERS = (
     graphml, gexf, drawio, net2plan, sndlib, geojson, ofds, gnpy, nodelink, gml, containerlab,
     edgelist, linklist,
 )  # fmt: skip
-WRITERS: dict[str, Callable[[Document], bytes]] = {
-    ".graphml": graphml.write,
-    ".xml": graphml.write,
-    ".gml": gml.write,
-    ".json": nodelink.write,
-    ".geojson": geojson.write,
+Writer = Callable[[Document], bytes]
+
+
+def _nesting(write: Writer) -> Writer:
+    return lambda document: write(nodelink.with_underlay_inside(document))
+
+
+WRITERS: dict[str, Writer] = {
+    ".graphml": _nesting(graphml.write),
+    ".xml": _nesting(graphml.write),
+    ".gml": _nesting(gml.write),
+    ".json": _nesting(nodelink.write),
+    ".geojson": _nesting(geojson.write),
     **{end: functools.partial(linklist.write, ending=end) for end in TABLE_ENDINGS},
 }
+
+
+def lacks_header(source: Source) -> bool:
+    """Whether the file is a table whose columns have only numbers to go by."""
+    return next((reader for reader in READERS if reader.fits(source)), None) is edgelist
 
 
 def read(source: Source) -> Document:
     try:
         reader = next((reader for reader in READERS if reader.fits(source)), None)
-        document = reader.read(source) if reader else None
+        if document := reader.read(source) if reader else None:
+            nodelink.take_out_underlay(document)
     except NetrelError:
         raise
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
@@ -52,8 +66,6 @@ def read(source: Source) -> Document:
         ) from None
     if document is None:
         raise unknown_xml(source.root) if source.root else _unknown_data(source)
-    if source.layer is not None and reader not in (drawio, net2plan):
-        warn(f"{argument('layer')} had no effect: this format has neither layers nor pages.")
     return document
 
 
@@ -63,3 +75,11 @@ def _unknown_data(source: Source) -> InputError:
         f"{found}, and is no format that netrel reads. Node-link data needs 'nodes', and either "
         "'links' or 'edges'."
     )
+
+
+def writer(path: FilePath) -> Writer:
+    with naming(path):
+        if suffix(path) not in WRITERS:
+            endings = ", ".join(WRITERS)
+            raise InputError(f"Cannot tell the format from the name. End it in one of {endings}.")
+    return WRITERS[suffix(path)]

@@ -4,6 +4,7 @@ import datetime
 import itertools
 from collections.abc import Sequence
 
+from netrel import ledger
 from netrel.attributes import quantities
 from netrel.attributes.dates import Dates, looks_like_date
 from netrel.attributes.quantities import HOURS, hours_in
@@ -56,7 +57,7 @@ def load_failure_log(
     >>> load_failure_log(netrel.example("ntds-log.csv")).times[:3]
     [9.0, 21.0, 32.0]
     """
-    with naming(path):
+    with naming(path), ledger.kept("load_failure_log", unit=unit):
         table = read_table(path, _LOG)
         if unit is not None:
             hours_in(unit)
@@ -68,6 +69,7 @@ def load_failure_log(
         if kind and (kind == "date" or looks_like_date(table.rows[0].get(kind))):
             times = _days(table, kind, start, periods=counts is not None)
             return FailureLog(times, counts, "days")
+        ledger.used("unit")
         if start is not None:
             raise InputError("A start date needs a log of dates. Leave it out.")
         if counts is not None and kind in (None, "period"):

@@ -24,6 +24,7 @@ class Columns:
         self._meanings = {str(h).strip(): _checked(m, own) for h, m in (meanings or {}).items()}
         self._headers = {squeezed(header) or header: header for header in self._meanings}
         self._unused = dict.fromkeys(self._meanings)
+        self.by_number = True  # whether numbers are meant for the file that is now being read
         self._seen: dict[str, None] = {}
         self.written_as: dict[str, str] = {}
         self.ignored: dict[str, None] = {}
@@ -41,12 +42,19 @@ class Columns:
 
     @property
     def numbers_the_ends(self) -> bool:
-        return set(ENDS) <= {m for header, m in self._meanings.items() if header.isdecimal()}
+        numbered = {m for header, m in self._meanings.items() if header.isdecimal()}
+        return self.by_number and set(ENDS) <= numbered
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(header.isdecimal() for header in self._meanings)
 
     def take(self, header: Any, number: int | None = None) -> str | None:
         """The name under which this column is read, or None if the user said nothing of it."""
         self._seen[str(header)] = None
-        if (entry := self._entry(header) or self._entry(number)) is None:
+        if (
+            entry := self._entry(header) or self._entry(number if self.by_number else None)
+        ) is None:
             return None
         self._unused.pop(entry, None)
         meaning = _with_unit(self._meanings[entry], str(header))

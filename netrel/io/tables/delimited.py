@@ -11,7 +11,10 @@ from netrel.io.files import check_count
 from netrel.io.tables.cells import GUARDED, MAX_CELLS, MAX_TITLE_ROWS, Sheet, trimmed
 
 # A row of one such cell starts another sheet.
-_SECTION = re.compile(r"\[(links|nodes|equipment|risk groups|network|flows|requirements)\]", re.I)
+_SECTION = re.compile(
+    r"\[((?:underlay \d+ )?(?:links|nodes|equipment|risk groups|network)|flows|requirements)\]",
+    re.I,
+)
 _WIDE_GAP = re.compile(r"[ \t]*(?:  |\t)[ \t]*")
 _MARKS = "\t;,|"
 

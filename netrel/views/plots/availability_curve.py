@@ -6,14 +6,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.weak_points.weakest_paths import CurvePoint, availability_curve
 from netrel.attributes.routing import Routing
-from netrel.model.direction import End, direction_of
+from netrel.attributes.vocabulary import Topic
+from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views.plots.figures import COLOURS, chart_axes, legend
 from netrel.views.plots.scene import titled
 
 
+@question(Topic.STRUCTURE)
 def plot_availability_curve(
     graph: Topology,
     source: End,

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from netrel.attributes.records import FailureLog
 from netrel.errors import InputError
-from netrel.model.network import Topology, network_of
+from netrel.model.network import Network, Topology
 from netrel.views.plots import design_curve, exceedance, heat_map, operation_curves, tornado
 from netrel.views.plots.scene import between
 
@@ -21,6 +21,10 @@ _OF_A_DIRECTION: dict[str, Any] = {
     "SLA": exceedance.draw_exceedance,
     "Uncertainty": tornado.draw_tornado,
 }
+
+
+def _network(data: Topology) -> Network:
+    return data if isinstance(data, Network) else Network(data)
 
 
 def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None) -> Axes:
@@ -53,12 +57,12 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
         if kind == "SoftwareFit":
             return operation_curves.draw_software(data, result, ax)
     elif kind == "Delivery":
-        return operation_curves.draw_delivery(network_of(data), result if several else [result], ax)
+        return operation_curves.draw_delivery(_network(data), result if several else [result], ax)
     elif kind in _OF_A_NETWORK and not several:
-        return _OF_A_NETWORK[kind](network_of(data), result, ax)
+        return _OF_A_NETWORK[kind](_network(data), result, ax)
     elif kind in _OF_A_DIRECTION and not several:
         return _OF_A_DIRECTION[kind](
-            between(network_of(data), result.source, result.target), result, ax
+            between(_network(data), result.source, result.target), result, ax
         )
     raise InputError(
         f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "

@@ -5,9 +5,14 @@ from collections import defaultdict
 from matplotlib.axes import Axes
 
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.weak_points.likeliest_cuts import LikeliestCuts, likeliest_cuts
 from netrel.attributes.routing import Routing
-from netrel.model.direction import End, direction_of
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
+from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
 from netrel.views.plots.base_map import LEGEND_HEIGHT, draw_base, finish, side_bars
@@ -16,6 +21,7 @@ from netrel.views.plots.path_map import checked_top, heading
 from netrel.views.plots.scene import Scene, shortened
 
 
+@question(AVAILABILITY | Topic.PICTURE)
 def plot_cuts(
     graph: Topology,
     source: End,

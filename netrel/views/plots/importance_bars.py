@@ -3,9 +3,13 @@
 from matplotlib.axes import Axes
 
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.attributes.routing import Routing
-from netrel.model.direction import End, direction_of
+from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
 from netrel.views.plots.figures import COLOURS, LITERAL, chart_axes, legend
@@ -14,6 +18,7 @@ from netrel.views.plots.scene import shortened, titled
 _MOST_BARS = 60
 
 
+@question()
 def plot_importance_bars(
     graph: Topology,
     source: End,

@@ -7,9 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.attributes.routing import Routing
-from netrel.model.direction import Direction, End, direction_of
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
+from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 from netrel.views import text
 from netrel.views.plots.base_map import LEGEND_HEIGHT, colour_scale, draw_base, finish
@@ -18,6 +23,7 @@ from netrel.views.plots.path_map import heading
 from netrel.views.plots.scene import Scene, shortened
 
 
+@question(AVAILABILITY | Topic.PICTURE)
 def plot_importance(
     graph: Topology,
     source: End,

@@ -8,11 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from netrel.analysis.options import Options
+from netrel.analysis.question import (
+    direction_of,
+    question,
+)
 from netrel.analysis.result import Result
 from netrel.analysis.weak_points.weakest_paths import WeakestPaths, weakest_paths
 from netrel.attributes.routing import Routing
+from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.errors import InputError, listing
-from netrel.model.direction import Direction, End, direction_of
+from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.plots.base_map import LEGEND_HEIGHT, draw_base, finish, side_bars
@@ -28,6 +33,7 @@ _WEAKEST: dict[str, Any] = {
 }
 
 
+@question(AVAILABILITY | Topic.PICTURE)
 def plot_weakest_paths(
     graph: Topology,
     source: End,

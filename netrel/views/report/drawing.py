@@ -91,7 +91,7 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
         {number(c.elements[0]) for c in found.cuts or () if c.order == 1}
     )
     routes = [set(map(number, route.links)) for route in found.overview.result.routes]
-    subscribers = network.flagged("subscriber")
+    subscribers = [node for node in network.subscribers if node not in network.absent]
     classes = {
         "single": singles,
         "out": network.absent,

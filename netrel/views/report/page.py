@@ -13,14 +13,20 @@ from markupsafe import Markup
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements
 from netrel.analysis.planning.report_contents import Dossier, dossier
+from netrel.analysis.question import (
+    direction_of,
+    network_of,
+    question,
+    settle,
+)
 from netrel.analysis.result import availability_text
 from netrel.attributes.routing import Routing, checked
 from netrel.attributes.values import Quantity
 from netrel.errors import InputError
 from netrel.io.files import FilePath, naming, suffix, write_bytes
-from netrel.model.direction import End, direction_of
+from netrel.model.direction import End
 from netrel.model.names import AnyOf
-from netrel.model.network import Network, Topology, network_of
+from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.formulas import plain as formula_text
 from netrel.views.plots.path_map import caption
@@ -33,6 +39,7 @@ _SCRIPTS = ("map.js", "rows.js", "what_if.js")
 _SIGNS = {"*": "\u2009", "+": " +\u00a0", "-": "\u00a0− ", "/": "/"}
 
 
+@question()
 def report(
     graph: Topology,
     source: End | None = None,
@@ -84,7 +91,7 @@ def report(
     named = None if source is None else direction_of(network, source, target, routing)
     options = Options("auto", tolerance, exact, time_limit, memory_limit)
     found = dossier(network, named, requirements, routing, options, error_factor)
-    html = page(network, found, title or str(network.graph.name or "the network"), ())
+    html = page(network, found, title or str(network.graph.name or "the network"), settle())
     if path is not None:
         write_bytes(path, html.encode())
     return html

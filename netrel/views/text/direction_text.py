@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from netrel import ledger
 from netrel.analysis.connection.overview import Census, Overview
 from netrel.analysis.connection.path_finder import NEGLIGIBLE
 from netrel.analysis.result import Path, Result, availability_text, interval_text
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 # With more paths than this, the independent-paths estimate is a row of nines whatever the network.
 _FEW_PATHS = 20
+_WHEN_CHOSEN = {None: "", True: ", before the what-ifs", False: ", chosen anew after the what-ifs"}
 
 
 def result_facts(result: Result) -> list[tuple[str, str]]:
@@ -77,9 +79,8 @@ def routing_facts(network: Network, result: Result) -> list[tuple[str, str]]:
         shared = ", ".join(text.name(network, key) for key in result.shared)
         rows.append(("Routes share", shared or "nothing but their ends"))
     if result.routes and result.routes_proven is not None:
-        rows.append(
-            ("Choice of routes", "proven best" if result.routes_proven else "NOT proven best")
-        )
+        proof = "proven best" if result.routes_proven else "NOT proven best"
+        rows.append(("Choice of routes", proof + _WHEN_CHOSEN[result.routes_kept]))
     return rows
 
 
@@ -146,6 +147,7 @@ def overview(network: Network, found: Overview) -> list[str]:
         rows.append(count)
     lines += facts([*rows, ("Method", result.method)])
     if found.best_paths and not result.routes:
+        ledger.used("top")
         lines += ["", "Best paths", *paths(network, found.best_paths, most=8)]
     if papers := papers_facts(found):
         lines += ["", "The papers' figures, for comparison", *facts(papers)]

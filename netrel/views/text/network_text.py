@@ -40,6 +40,14 @@ def describe(network: Network, found: Description) -> list[str]:
         ("Subscribers", names(found.subscribers)),
         ("Equipment types", listing(found.equipment, 8) or "none"),
         ("Risk groups", listing(network.group_numbers, 8) or "none"),
+        *(
+            (
+                "Layer below",
+                f"{plural(each.nodes, 'node')} and {plural(each.links, 'link')}; "
+                f"{each.in_use:,} in use, of which never failing: {names(each.never_failing)}",
+            )
+            for each in found.underlays
+        ),
         ("Optional elements", f"{found.optional:,}"),
         ("Never failing", never_failing(census)),
         *([("", names(found.never_failing))] if found.never_failing else []),
@@ -222,8 +230,16 @@ def design(network: Network, found: Design) -> list[str]:
     among = plural(found.candidates, "candidate")
     lines = [f"Cost {number(found.cost, 10)}: {len(found.chosen)} of {among} ({proof})"]
     if found.purchases:
-        rows = [(each.name, each.kind, number(each.cost, 10)) for each in found.purchases]
-        lines += table(["Build", "Kind", ">Cost"], rows)
+        rows: list[tuple[str, ...]] = [
+            (each.name, each.kind, number(each.cost, 10)) for each in found.purchases
+        ]
+        headers = ["Build", "Kind", ">Cost"]
+        if any(each.carried_by for each in found.purchases):
+            headers.append("Carried by")
+            rows = [
+                (*row, p.carried_by or "") for row, p in zip(rows, found.purchases, strict=True)
+            ]
+        lines += table(headers, rows)
     changes = [
         (
             circuit(network, each),

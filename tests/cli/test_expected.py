@@ -5,7 +5,11 @@ import shlex
 import pytest
 from networks import CASES, close, table
 
-FOLDER = CASES / "ordinary"
+ROWS = [
+    pytest.param(CASES / folder, row, id=f"{folder}: {row['arguments']}")
+    for folder in ("ordinary", "given")
+    for row in table(CASES / folder / "expected.csv")
+]
 
 
 def holds(run, expectation):
@@ -15,11 +19,14 @@ def holds(run, expectation):
     key, value = expectation.split("=")
     if key == "status":
         return run.status == int(value)
-    return run.status == 0 and run.json[key] == close(value, 2e-6)
+    if run.status:
+        return False
+    found = run.json[key]
+    return (len(found) if isinstance(found, list) else found) == close(value, 2e-6)
 
 
-@pytest.mark.parametrize("row", table(FOLDER / "expected.csv"), ids=lambda row: row["arguments"])
-def test_ordinary_cases(cli, monkeypatch, row):
-    monkeypatch.chdir(FOLDER)
+@pytest.mark.parametrize(("folder", "row"), ROWS)
+def test_the_command_gives_what_is_expected(cli, monkeypatch, folder, row):
+    monkeypatch.chdir(folder)
     run = cli(*shlex.split(row["arguments"]), "--json")
     assert any(holds(run, each) for each in row["expect"].split(" or ")), run

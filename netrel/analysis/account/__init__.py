@@ -1,0 +1,1 @@
+"""What was given, held against what the question read."""

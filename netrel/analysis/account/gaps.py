@@ -1,0 +1,87 @@
+"""A few elements that lack what the others have, which is more often a slip than meant."""
+
+from collections.abc import Callable, Iterator
+
+from netrel.analysis.account.study import Reach, Study
+from netrel.attributes.values import has
+from netrel.attributes.vocabulary import ATTRIBUTES, FAILURE_DATA, LINK, NODE, Topic
+from netrel.errors import argument, listing
+from netrel.model.layer import Layer
+from netrel.model.network import Network
+from netrel.model.precedence import WHAT_IF
+
+_WITHOUT = {
+    "capacity": "sets no limit",
+    "latency": "takes only the time that a length gives it",
+    "service_time": "takes no time",
+}
+
+
+def lone_gaps(network: Network, study: Study, reach: Reach) -> Iterator[str]:
+    topics = study.topics
+    expected = [name for name, each in ATTRIBUTES.items() if each.expected and each.topic & topics]
+    for layer in network.layers:
+        for role in (NODE, LINK):
+            where = f"{role}s of the underlay" if layer.depth else f"{role}s"
+            by_data = "failing" not in study.ledger.given  # else a formula has symbols on them all
+            if by_data and (names := _lacking(network, study, reach, layer, role, None)):
+                yield (
+                    f"Other {where} have failure data, but not {names}, which is taken never to "
+                    f"fail. Fill it in, or use {argument(f'{role}_availability')}. An availability "
+                    "of 1 says that it is meant."
+                )
+            for name in expected:
+                if names := _lacking(network, study, reach, layer, role, name):
+                    yield f"Other {where} have a {name}, but not {names}, which {_WITHOUT[name]}."
+    if Topic.PRICE in topics:
+        candidates = network.flagged("optional")
+        unpriced = [e for e in candidates if "cost" not in network.values[e]]
+        if len(unpriced) < len(candidates) and (unpriced := [e for e in unpriced if e in reach]):
+            names = listing(network.names[element] for element in unpriced)
+            yield f"Other candidates have a cost, but not {names}, which is taken to cost 1."
+
+
+def _lacking(
+    network: Network, study: Study, reach: Reach, layer: Layer, role: str, name: str | None
+) -> str:
+    """The names of those without this attribute, or by default without failure data."""
+    has_it, elements = _test_for(network, name), layer.numbers(role)
+    lacking = [element for element in elements if not has_it(element)]
+    if len(lacking) in (0, len(elements)):
+        return ""
+    having = [element for element in elements if has_it(element)]
+    if role == NODE:
+        ends = _mere_ends(network, study, layer, lacking)
+        lacking = [node for node in lacking if node not in ends]
+    # No census counts the fibres that never fail, so there it does not matter how many they are.
+    bare_fibres = layer.depth and role == LINK and name is None
+    if len(lacking) > len(having) and not (bare_fibres and not any(map(network.causes, lacking))):
+        return ""
+    if not lacking or all(_only_by_what_if(network, element, name) for element in having):
+        return ""
+    return listing(network.names[e] for e in lacking if e not in network.absent and e in reach)
+
+
+def _test_for(network: Network, name: str | None) -> Callable[[int], bool]:
+    def has_attribute(element: int) -> bool:
+        holders = [element, *network.beneath(element)]
+        rows = (row for each in holders for row, _ in network.parts_of(each))
+        return any(name in row for row in (*(network.values[each] for each in holders), *rows))
+
+    return has_attribute if name else lambda element: network.units[element].has_data
+
+
+def _mere_ends(network: Network, study: Study, layer: Layer, lacking: list[int]) -> set[int]:
+    """Nodes that only mark where a direction or a link ends, and are no equipment."""
+    if layer.depth:
+        upper = network.layers[layer.depth - 1]
+        sites = map(network.riding(upper).site, upper.nodes)
+        return {layer.start + site for site in sites if site is not None}
+    terminals = study.terminals
+    return {*network.subscribers, *(terminals if terminals <= set(lacking) else ())}
+
+
+def _only_by_what_if(network: Network, element: int, name: str | None) -> bool:
+    marks, names = network.marks(element), (name,) if name else FAILURE_DATA
+    given = {key: None for key in network.values[element] if marks.get(key) != WHAT_IF}
+    return has(network.own[element], names) and not has(given, names)
