@@ -176,5 +176,4 @@ _REASONS: dict[str, Reason] = {
     "top": _top,
     "by_type": _by_type,
     "format": _beside("json"),
-    "identical": _beside("counts"),
 }

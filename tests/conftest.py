@@ -2,7 +2,7 @@ import json
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 
 import netrel
 from netrel.cli import run
@@ -14,9 +14,20 @@ settings.register_profile(
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],  # shrinking against brute force takes minutes
 )
-settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
+settings.register_profile(
+    "thorough", settings.get_profile("quick"), max_examples=1500, phases=list(Phase)
+)
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """Random networks leave data out and set limits as they please, and netrel rightly says so."""
+    for item in items:
+        if is_hypothesis_test(getattr(item, "function", None)):
+            for warning in ("Other (nodes|links) have", "The routing's .* had no effect"):
+                item.add_marker(pytest.mark.filterwarnings(f"ignore:{warning}"))
 
 
 class Run(NamedTuple):

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from netrel.analysis.connection.overview import Census, census
+from netrel.analysis.question import about_only
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
 from netrel.attributes.values import Fault
 from netrel.engine.problem import components
+from netrel.errors import argument
+from netrel.model.effects import changes_in
 from netrel.model.layer import Layer
 from netrel.model.network import Network
 from netrel.model.precedence import UNDERLAY
@@ -28,6 +31,14 @@ class Underlay:
 
 
 @dataclass(frozen=True)
+class Changed:
+    """The elements, types or groups that a table or a what-if gave values."""
+
+    by: str
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Description:
     census: Census
     one_way_links: int
@@ -41,6 +52,7 @@ class Description:
     components: tuple[tuple[Hashable, ...], ...]  # largest first
     not_read: tuple[str, ...]
     underlays: tuple[Underlay, ...]  # from the top down
+    changes: tuple[Changed, ...]
 
 
 def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str]) -> Description:
@@ -66,6 +78,18 @@ def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str
         tuple(sorted(parts, key=len, reverse=True)),
         tuple(dict.fromkeys(unread)),
         tuple(_underlay(network, layer) for layer in network.layers[1:]),
+        _changes(network),
+    )
+
+
+def _changes(network: Network) -> tuple[Changed, ...]:
+    tables = network.top.origins.tables.items()
+    return (
+        *(Changed(argument(option), tuple(names)) for option, names in tables),
+        *(
+            Changed(change.title, tuple(network.names[element] for element in change.affected))
+            for change in changes_in(network)
+        ),
     )
 
 
@@ -112,7 +136,7 @@ class ElementDescription:
 
 
 def describe_element(network: Network, name: str) -> ElementDescription:
-    element = network.names.element(name)
+    about_only(element := network.names.element(name))
     given = network.values[element]
     if network.ride(element) and (length := network.length_km(element)) is not None:
         given = {**given, "length_km": given.get("length_km", length)}

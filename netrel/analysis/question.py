@@ -139,3 +139,8 @@ def among(network: Network, nodes: Sequence[int], routing: Routing | None = None
 def about_everything() -> None:
     """Say that even an element on no path may matter."""
     _study().is_about_all = True
+
+
+def about_only(element: int) -> None:
+    """Say that the question is about one element, and what that rests on."""
+    _study().element = element

@@ -82,7 +82,8 @@ class Elements:
         if element in self.groups:
             return True
         own = self.own[element] | self._before_what_ifs.get(self.address(element), {})
-        return any(own.get(name) is not None for name in (*FAILURE_DATA, "equipment"))
+        rows = own, self.layer_of(element).file_defaults.get(self.role(element), {})
+        return any(row.get(n) is not None for row in rows for n in (*FAILURE_DATA, "equipment"))
 
     @functools.cached_property
     def _before_what_ifs(self) -> dict[Address, Values]:
@@ -113,7 +114,7 @@ class Elements:
 
     def title(self, element: int) -> str:
         """For the start of a message."""
-        where = " of the underlay" if element in self.below else ""
+        where = f" of {self.layer_of(element).title}" if element in self.below else ""
         return f"{self.role(element).capitalize()} {self.names[element]!r}{where}"
 
     @contextmanager
@@ -139,6 +140,18 @@ class Elements:
             if found := layer.called(spelling):
                 return [layer.start + element for element in found]
         return []
+
+    def namesakes(self, name: str, element: int) -> str | None:
+        """A note on what other layers call by the name that was taken to mean this element."""
+        own, bare = self.layer_of(element), without_prefix(name)
+        layers = (layer for layer in self.layers[1:] if layer is not own)
+        others = [
+            f"That of {layer.title} is {self.names[layer.start + found[0]]!r}."
+            for layer in (layers if element not in self.groups else ())
+            if (found := layer.called(bare))
+        ]
+        taken = f"{name!r} is the {self.role(element)} of {own.title}."
+        return " ".join([taken, *others]) if others else None
 
     def ends_of(self, link: int) -> tuple[int, int, bool]:
         """Its tail and its head, and whether it is one-way."""

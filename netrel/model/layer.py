@@ -57,6 +57,10 @@ class Layer:
         rows = typed(self.written[owner], owner, lambda i: f"{owner.capitalize()} {names[i]!r}")
         return dict(zip(names, rows, strict=True))
 
+    @property
+    def title(self) -> str:
+        return {0: "the top layer", 1: "the underlay"}.get(self.depth, f"underlay {self.depth}")
+
     def numbers(self, kind: str | None = None) -> range:
         """Those of its nodes, of its links or of both, in the whole network."""
         own = {NODE: self.nodes, LINK: self.links, None: range(self.links.stop)}[kind]

@@ -62,10 +62,10 @@ def stacked(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
     if not new:
         warn(f"{argument('underlay')} had no effect: the network has that layer already.")
     elif new[0] < len(stored):
-        both = spelt("with_underlay(top, with_underlay(middle, bottom))", "--underlay twice")
+        both = spelt("nest the calls", "repeat --underlay")
         warn(
             f"The layer that the network had beneath it gives way to {argument('underlay')}. To "
-            f"have both, give them from the top down: {both}."
+            f"have both, {both}, from the top down."
         )
     for depth in new:
         stored[depth : depth + 1] = [given[depth]]

@@ -130,11 +130,8 @@ def _element(editor: Editor, name: Any) -> int:
                 f"The name {name!r} fits both the {kind} and the {others[0]} of that name. "
                 f"The {kind} was taken; rename one to reach the other."
             )
-        if element < editor.links.stop and (below := editor.called_below(name)):
-            ledger.note(
-                f"{name!r} is the {editor.role(element)} of the top layer. That of the underlay "
-                f"is {editor.names[below[0]]!r}."
-            )
+        if others_called_so := editor.namesakes(name, element):
+            ledger.note(others_called_so)
     return element
 
 

@@ -45,6 +45,7 @@ def test_structural_figures(cli):
 def test_relative_operating_time(direction, relays, as_published, case, expected):
     for number in range(relays + 1, 5):
         del direction.nodes[f"relay_{number}"]["equipment"]
+        direction.nodes[f"relay_{number}"].update(mtbf=math.inf, mttr=0)
     found = netrel.duty(direction, "A", "B", as_published=as_published)
     assert figures(getattr(found, case)) == tuple(map(printed, expected.split()))
     assert (found.fails_most, found.most_repair_time) == ("telephone", "exchange")

@@ -356,5 +356,6 @@ def test_a_route_through_one_gateway_does_not_hide_the_route_to_it():
     graph = nx.path_graph(["A", "near", "far"])
     graph.nodes["near"]["availability"] = 0.9
     for ends in (("A", ["far", "near"]), (["far", "near"], "A")):
-        (path,) = netrel.paths(graph, *ends, routing=Routing(max_hops=3))
+        with pytest.warns(netrel.NetrelWarning, match="max_hops had no effect"):
+            (path,) = netrel.paths(graph, *ends, routing=Routing(max_hops=3))
         assert set(path.nodes) == {"A", "near"}

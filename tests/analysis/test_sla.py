@@ -174,7 +174,7 @@ def test_a_seed_decides_the_result_and_a_limit_is_reported(cli, write):
 
 
 def test_ends_that_are_apart_or_never_fail():
-    graph = nx.Graph([(0, 1), (2, 3, ONE)])
+    graph = nx.Graph([(0, 1, {"mtbf": math.inf, "mttr": 1}), (2, 3, ONE)])
     assert netrel.sla(graph, 0, 1, 0.999).breach_probability == 0
     assert netrel.sla(graph, 0, 3, 0.999).breach_probability == 1
 

@@ -83,8 +83,7 @@ def test_each_swing_equals_brute_force(graph):
             for k in (1 / 4, 4)
         ]
         for _ in every_engine():
-            with mock.patch("netrel.analysis.risk.uncertain_inputs.warn"):
-                drivers = netrel.uncertainty(graph, 0, 1, 4, samples=5).drivers
+            drivers = netrel.uncertainty(graph, 0, 1, 4, samples=5).drivers
             rest = [given] * (len(chances) - len(drivers))
             for side, expected in zip(("low", "high"), swings, strict=True):
                 found = sorted([*(getattr(driver, side) for driver in drivers), *rest])

@@ -109,7 +109,7 @@ def test_no_path_gives_zero_and_a_note():
 
 
 def test_one_way_links_are_noted_only_when_they_change_the_answer():
-    graph = nx.DiGraph([(0, 1, {"availability": 0.9}), (1, 2, {})])
+    graph = nx.DiGraph([(0, 1, {"availability": 0.9}), (1, 2, {"availability": 1})])
     assert netrel.availability(graph, 0, 2).notes == ()
     assert "undirected=True" in netrel.availability(graph, 2, 0).notes[-1]
 

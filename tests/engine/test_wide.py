@@ -107,7 +107,8 @@ def test_a_limit_leaves_check_undecided_and_pairs_partial(cli, write):
 def test_a_report_on_too_many_directions_finds_a_weak_one_and_says_how():
     graph = failing(nx.circular_ladder_graph(600), 1e-3)
     nx.add_path(graph, [7, "far", "further"], unavailability=0.01)
-    page = netrel.report(graph)
+    with pytest.warns(netrel.NetrelWarning, match="but not far, further"):
+        page = netrel.report(graph)
     assert "further" in page.partition("<h2>")[2].partition("</h2>")[0]
     assert "The directions are too many to compare" in page
 

@@ -34,7 +34,9 @@ def test_each_format_is_told_by_its_content(write, path):
     graph = netrel.load(write("network.dat", path.read_bytes()))
     if not path.name.startswith(("sndlib", "gnpy")):
         assert up(graph) == close(0.72)
-    else:
+        return
+    amplified = pytest.warns(netrel.NetrelWarning, match="amplifiers of A--B could not be used")
+    with amplified if path.name == "gnpy.json" else contextlib.nullcontext():
         assert up(netrel.with_defaults(graph, link_availability=0.9)) == close(0.81)
 
 

@@ -311,6 +311,7 @@ def test_an_unrated_element_costs_only_its_own_pairs_their_rates():
         values.clear()
         values.update(mtbf=900, mttr=4)
     graph.add_edge(0, "spur", availability=0.9)
+    graph.nodes["spur"]["availability"] = 1
     found = netrel.all_pairs(graph)
     assert found[0, 5].failures_per_year == close(
         netrel.availability(graph, 0, 5).failures_per_year, 1e-8

@@ -197,7 +197,7 @@ def test_likely_slips_get_a_warning(write, text, words):
         ("a.graphml", '<!DOCTYPE g [<!ENTITY e "x">]>' + graphml("&e;"), ["entity"]),
         ("a.graphml", graphml('<node id="A"/><hyperedge/>'), ["hyperedge"]),
         ("a.graphml", graphml('<node id="A"/><node id="A"/>'), ["'A'", "twice"]),
-        ("a.json", '{"graph": {"netrel_format": 2}, "nodes": [], "links": []}', ["Upgrade"]),
+        ("a.json", '{"graph": {"netrel_format": 3}, "nodes": [], "links": []}', ["Upgrade"]),
         ("a.gml", "graph [ node [ id 1 ]", ["line 1"]),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 12 else "",

@@ -1,7 +1,9 @@
 """One random network, written in many forms, against a model that shares no code with netrel."""
 
 import csv
+import functools
 import io
+import itertools
 import json
 import math
 import warnings
@@ -20,6 +22,11 @@ from netrel.cli import run
 NAMES = "ABxy"
 GROUPS = {"duct": {"mtbf": 300, "mttr": 6}, "grid": {"mtbf": 700, "mttr": 2}}
 DEFAULT = {"mtbf": 60, "mttr": 5}
+# A ring of fibres, in ducts that leave it open between y and A.
+RING = "AxBy"
+FIBRES = [("A", "x"), ("x", "B"), ("B", "y"), ("y", "A")]
+DUCTS = [("mA", "mx"), ("mx", "mB"), ("mB", "my")]
+ENDINGS = [".graphml", ".gml", ".json", ".csv", ".tsv", ".xlsx"]
 
 
 def invent(random):
@@ -35,24 +42,51 @@ def invent(random):
         "shelf": {"parts": "2 x card; psu"} | (life() if random.random() < 0.4 else {}),
         "router": {"parts": "shelf; card"} | maybe(0.3, risk_groups="duct"),
     }
-    links = []
-    for u, v in BRIDGE:
-        own = random.choice([{}, {}, life(), {"availability": 0.9}, {"mttr": 2}])
+
+    def link(u, v, has_data=False):
+        own = random.choice(
+            [life(), {"availability": 0.9}, {}, {}, {"mttr": 2}][: 5 - 3 * has_data]
+        )
         own = own | maybe(0.6, equipment=random.choice(list(types)))
         own |= maybe(0.2, count=3, needed=2) | maybe(0.3, risk_groups=random.choice(list(GROUPS)))
-        links.append((NAMES[u], NAMES[v], own))
+        return u, v, own
+
+    def round_the_ring(u, v):
+        sites = random.choice([RING, RING[::-1]]) * 2
+        start = sites.index(u)
+        return " > ".join(sites[start : sites.index(v, start) + 1])
+
+    layers = [[link(NAMES[u], NAMES[v]) for u, v in BRIDGE]]
+    for ends in [FIBRES, DUCTS][: random.choice([0, 1, 2, 2])]:
+        for u, v, own in layers[-1]:
+            along_ducts = "my > mB > mx > mA" if (u, v) == FIBRES[-1] else f"m{u} > m{v}"
+            own["carried_by"] = round_the_ring(u, v) if ends is FIBRES else along_ducts
+        layers.append([link(*each, has_data=each == ends[0]) for each in ends])
+
     changes = [{"mttr": 0.5}, {"availability": 0.97}, {"mtbf": 1000, "mttr": 9}, {"count": 4}]
     what_if = {random.choice(["router", "shelf"]): random.choice(changes)}
-    u, v, _ = random.choice(links)
-    what_if[f"{u}--{v}"] = random.choice([*changes, {"equipment": "shelf"}])
-    return types, links, {name: each for name, each in what_if.items() if random.random() < 0.6}
+    u, v, _ = random.choice(layers[0])
+    moved = [{"carried_by": round_the_ring(u, v)}] * 2 if layers[1:] else []
+    others = [{"equipment": "shelf"}, {"risk_groups": "grid"}]
+    what_if[f"{u}--{v}"] = random.choice([*changes, *others, *moved])
+    if layers[1:]:
+        what_if["fibre {}--{}".format(*random.choice(FIBRES))] = random.choice(changes + others)
+        what_if["site x"] = {"availability": 0.8}
+    if layers[2:]:
+        what_if["{}--{}".format(*random.choice(DUCTS))] = random.choice(changes + others)
+    return types, layers, {name: each for name, each in what_if.items() if random.random() < 0.6}
 
 
-def expected(types, links, what_if):
+def first(layers, name, otherwise=None):
+    return next((layer[name] for layer in layers if name in layer), otherwise)
+
+
+def parts(name):
+    return {"shelf": ["card", "card", "psu"], "router": ["shelf", "card"]}.get(name, [])
+
+
+def chances_and_needs(types, layers, what_if):
     """Each unit is worked out from its layers of values, the strongest first."""
-
-    def first(layers, name, otherwise=None):
-        return next((layer[name] for layer in layers if name in layer), otherwise)
 
     def up(stronger, name, imposed=None):
         row = types.get(name, {})
@@ -74,20 +108,41 @@ def expected(types, links, what_if):
             for k in range(needed, count + 1)
         )
 
-    def parts(name):
-        return {"shelf": ["card", "card", "psu"], "router": ["shelf", "card"]}.get(name, [])
-
     def inner_groups(name):
         return [g for p in parts(name) for g in (types[p].get("risk_groups", ""), *inner_groups(p))]
 
-    graph = nx.Graph(risk_groups=GROUPS)
-    for u, v, own in links:
-        change = what_if.get(f"{u}--{v}", {})
-        name = first([change, own], "equipment")
-        groups = [first([own, types.get(name, {})], "risk_groups", ""), *inner_groups(name)]
-        chance = up([change, what_if.get(name, {}), own], name)
-        graph.add_edge(u, v, availability=chance, risk_groups=";".join(groups))
-    return brute.unavailability(graph, ["A", "B"])
+    # Each link's own chance, and all that it needs, from the bottom up.
+    chances = {name: 1 - brute.down_chance(values) for name, values in GROUPS.items()}
+    chances["site x"], needs = what_if.get("site x", {}).get("availability", 1), {}
+    for depth, links in reversed(list(enumerate(layers))):
+        for u, v, own in links:
+            change = what_if.get(f"fibre {u}--{v}" if depth == 1 else f"{u}--{v}", {})
+            name, key = first([change, own], "equipment"), (depth, frozenset((u, v)))
+            chances[key] = up([change, what_if.get(name, {}), own], name)
+            group = first([change, own, types.get(name, {})], "risk_groups", "")
+            needs[key] = {key, group, *inner_groups(name)} - {""}
+            sites = first([change, own], "carried_by", "").split(" > ")
+            for hop in itertools.pairwise(sites):
+                needs[key] |= needs[depth + 1, frozenset(hop)]
+            needs[key] |= {"site x"} if depth == 0 and "x" in sites else set()
+    return chances, needs
+
+
+def expected(types, layers, what_if):
+    chances, needs = chances_and_needs(types, layers, what_if)
+    top = {(u, v): (0, frozenset((u, v))) for u, v, _ in layers[0]}
+    causes = {key: float(1 - up) for key, up in chances.items() if key not in top.values()}
+
+    @functools.cache
+    def without(dead):
+        graph = nx.empty_graph(NAMES)
+        graph.add_edges_from((*e, {"availability": chances[top[e]]}) for e in top.keys() - dead)
+        return float(brute.unavailability(graph, ["A", "B"]))
+
+    return sum(
+        brute.chance_of([down], causes) * without(frozenset(e for e in top if needs[top[e]] & down))
+        for down in brute.subsets(causes)
+    )
 
 
 def grid(first, rows, empty=None):
@@ -131,10 +186,10 @@ def forms(folder, types, links):
     both = grid(["near", "far"], links + [(v, u, values) for u, v, values in links])
     named = ["--column", "near=source", "--column", "far=target", "--mirrored", "merge"]
     yield [file("both.tsv", as_text(both, "\t")), *named, *beside]
-    stacked = [
+    titled = [
         row for name, rows in (tables | {"CABLES": plain}).items() for row in ([name], *rows, [])
     ]
-    yield [file("stacked.csv", as_text(stacked))]
+    yield [file("stacked.csv", as_text(titled))]
 
     book = openpyxl.Workbook()
     for name, rows in (tables | {"Links": plain}).items():
@@ -157,6 +212,10 @@ def forms(folder, types, links):
     yield [folder / "networkx.graphml", *beside]
 
 
+def stacked(graphs):
+    return netrel.with_underlay(graphs[0], stacked(graphs[1:])) if graphs[1:] else graphs[0]
+
+
 def analysed(capsys, *arguments):
     with pytest.raises(SystemExit):
         run(["analyze", *map(str, arguments), "A", "B", "--json"])
@@ -168,24 +227,33 @@ def analysed(capsys, *arguments):
 @settings(max_examples=max(40, settings().max_examples // 4))
 @given(random=st.randoms(use_true_random=True))
 def test_every_form_gives_the_independent_value(tmp_path, capsys, random):
-    types, links, what_if = invent(random)
-    down = close(expected(types, links, what_if), 1e-9)
+    types, layers, what_if = invent(random)
+    links, down = layers[0], close(expected(types, layers, what_if), 1e-9)
     options = ["--link-mtbf", DEFAULT["mtbf"], "--link-mttr", DEFAULT["mttr"]]
     for name, changes in what_if.items():
         options += [
             word for key, value in changes.items() for word in ("--set", name, f"{key}={value}")
         ]
+    underlays = []
+    for depth, each in enumerate(layers[1:]):
+        (tmp_path / f"{depth}.csv").write_text(as_text(grid(["from", "to"], each)))
+        underlays += ["--underlay", tmp_path / f"{depth}.csv"]
     for arguments in forms(tmp_path, types, links):
-        assert analysed(capsys, *arguments, *options) == down, arguments[0].name
+        assert analysed(capsys, *arguments, *underlays, *options) == down, arguments[0].name
 
-    graph = nx.Graph(links, equipment=types, risk_groups=GROUPS)
+    graphs = [nx.Graph(each, equipment=types, risk_groups=GROUPS) for each in layers]
     defaults = {f"link_{name}": value for name, value in DEFAULT.items()}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netrel.NetrelWarning)
-        changed = netrel.what_if(netrel.with_defaults(graph, **defaults), values=what_if)
+        graph = stacked(graphs)
+        netrel.save(graph, saved := tmp_path / f"layers{random.choice(ENDINGS)}")
+        for again in ([], underlays):
+            assert analysed(capsys, saved, *again, *options) == down, saved.name
+        changed = netrel.what_if(netrel.with_defaults(graph, **defaults).copy(), values=what_if)
         netrel.save(changed, tmp_path / "converted.gml")
-        keyed = graph.copy()
-        keyed.graph["edge_default"] = DEFAULT
+        for each in graphs:
+            each.graph["edge_default"] = DEFAULT
+        keyed = stacked(graphs)
         netrel.save(keyed, tmp_path / "keyed.graphml")
         for each in (
             changed,
@@ -232,7 +300,8 @@ def test_every_value_has_its_origin(cli, write):
     ("options", "words"),
     [
         (["--set", "A--B", "equipment=card"], "overruled"),
-        (["--set", "card", "mttr=2"], "B--C as it was"),
+        (["--set", "card", "mttr=2"], "--set card mttr had no effect: that value is overruled"),
+        (["--set", "A--B", "equipment=card", "--set", "card", "mttr=2"], "B--C as it was"),
         (["--set", "idle", "mttr=2"], "no element is of that type"),
         (["--set", "A--B", "mttr=2", "--set", "A--B", "mttr=3"], "comes after it"),
         (["--set", "A--B", "mttr=2", "--down", "A--B"], "out of service"),

@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 
 from netrel.analysis.options import Options
+from netrel.attributes.vocabulary import Topic
+from netrel.engine.circuit import Chance
 from netrel.errors import NetrelError
 from netrel.model.direction import Direction
 
 # Past these, solving twice more would be felt, and what was given is presumed to have acted.
 _MOST_LINKS, _MOST_LINKS_ON_FIXED_ROUTES, _MOST_DIRECTIONS, _SECONDS = 40, 500, 60, 1.0
+_OFTEN = Chance(0.625, 0.375)
 Figures = list[tuple[float, float]]
 
 
@@ -20,13 +23,18 @@ def is_affordable(directions: Sequence[Direction]) -> bool:
     )
 
 
-def figures(directions: Sequence[Direction]) -> Figures | None:
-    """Each one's unavailability and rate of outages, if all are quickly known for certain."""
+def figures(directions: Sequence[Direction], topics: Topic) -> Figures | None:
+    """Each one's unavailability and rate of outages, if all are quickly known for certain.
+
+    Where only the structure is read, all that can fail does so often, so that nothing is too small.
+    """
     options, found = Options(time_limit=_SECONDS), []
     try:
         for direction in directions:
             direction.choose_routes(options.budget())
-            chances = direction.network.chances
+            chances = list(direction.network.chances)
+            for element in direction.network.failing if Topic.FAILURE not in topics else ():
+                chances[element] = _OFTEN
             solver = options.solver(direction.problem(), len(chances))
             solution = options.solve(solver, chances, options.budget())
             if not (solution.exact and direction.fixed.proven):

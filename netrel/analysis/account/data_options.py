@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from netrel.analysis.account import comparison
 from netrel.analysis.account.study import Reach, Study
 from netrel.analysis.account.unusable import lacks
-from netrel.attributes.vocabulary import ATTRIBUTES, Topic
+from netrel.attributes.vocabulary import ATTRIBUTES, LINK, Topic
 from netrel.errors import InputError, argument, listing
 from netrel.model.defaults import defaulted, defaults_given
 from netrel.model.direction import Direction
 from netrel.model.effects import OVERRULED, Change, changes_in, undone
 from netrel.model.network import Network
 
-_OFF_THE_PATHS = "on no path between the ends"
 _MOST_COMPARED = 12
 # These are seen in an answer even where no availability moves.
 _BESIDE_THE_FIGURES = (
@@ -27,13 +26,18 @@ def idle_tables(network: Network, reach: Reach) -> Iterator[str]:
         if key == "risk_groups":
             groups = {network.group_numbers.get(name) for name in names} - network.memberless
             if groups - {None} and not reach.has(groups.__contains__):
-                yield f"{elsewhere} members are {_OFF_THE_PATHS}."
+                yield f"{elsewhere} members are {reach.beyond}."
             continue
         is_in_it = functools.partial(_has_a_type_of, network, set(names))
         if not any(map(is_in_it, range(len(network.own)))):
             yield f"{argument(key)} had no effect: no element names one of its types."
         elif not reach.has(is_in_it):
-            yield f"{elsewhere} types are {_OFF_THE_PATHS}."
+            yield f"{elsewhere} types are {reach.beyond}."
+
+
+def idle_underlay(network: Network, study: Study, reach: Reach) -> Iterator[str]:
+    if "underlay" in study.ledger.given and not reach.has(network.below.__contains__):
+        yield f"{argument('underlay')} had no effect on this answer: no link in it rides there."
 
 
 def _has_a_type_of(network: Network, types: set[str], element: int) -> bool:
@@ -54,7 +58,7 @@ def idle_defaults(network: Network, reach: Reach) -> Iterator[str]:
         filled = listing({network.names[e]: None for _, elements in idle for e in elements})
         yield (
             f"{' and '.join(option for option, _ in idle)} had no effect on this answer: the gaps "
-            f"were in {filled}, which is out of service or {_OFF_THE_PATHS}."
+            f"were in {filled}, which is out of service or {reach.beyond}."
         )
 
 
@@ -66,7 +70,7 @@ def idle_what_ifs(network: Network, study: Study, reach: Reach) -> Iterator[str]
         elif not Topic(change.what_if.topics) & (study.topics | Topic.NAME) & _BESIDE_THE_FIGURES:
             doubtful.append(change)
     if doubtful and study.asks_only_availability and len(doubtful) <= _MOST_COMPARED:
-        yield from _by_comparison(network, study.every_direction, doubtful)
+        yield from _by_comparison(network, study, doubtful)
 
 
 def _plain_reason(network: Network, study: Study, reach: Reach, change: Change) -> str | None:
@@ -74,7 +78,11 @@ def _plain_reason(network: Network, study: Study, reach: Reach, change: Change) 
     what_if, read = change.what_if, study.topics | Topic.NAME
     attributes = [ATTRIBUTES[name] for name in what_if.attributes]
     need = attributes[0].needs if len(attributes) == 1 and attributes[0].topic & read else None
-    if need and all(lacks(network, study, element, need) for element in change.affected):
+    if (
+        need
+        and study.element is None
+        and all(lacks(network, study, element, need) for element in change.affected)
+    ):
         return f"{what_if.attributes[0]} needs {need.value}"
     if not (topics := Topic(what_if.topics) & read):
         if not any(attribute.topic & read for attribute in attributes):
@@ -82,14 +90,19 @@ def _plain_reason(network: Network, study: Study, reach: Reach, change: Change) 
         return (
             "only which elements can fail matters here" if Topic.FAILURE not in read else OVERRULED
         )
-    if topics & (Topic.PICTURE | Topic.SUBSCRIBERS) and change.affected[0] < network.links.stop:
+    on_top, shows_it = change.affected[0] < network.links.stop, study.element is not None
+    if topics == Topic.NAME and network.role(change.affected[0]) == LINK and not shows_it:
+        return "results name a link by its ends"
+    if topics == Topic.SUBSCRIBERS and not (on_top or shows_it):
+        return "only nodes of the top layer are subscribers"
+    if topics & (Topic.PICTURE | Topic.SUBSCRIBERS) and on_top and not shows_it:
         return None
     names = listing(network.names[element] for element in change.affected)
     # A group that has been given other members may have lost those that mattered.
     if "members" not in what_if.attributes and not any(e in reach for e in change.affected):
         idle = network.idle.issuperset(change.affected)
-        return f"no link rests on {names}" if idle else f"{names} is {_OFF_THE_PATHS}"
-    if not _moves_service(change) and network.absent.issuperset(change.affected):
+        return f"no link rests on {names}" if idle else f"{names} is {reach.beyond}"
+    if not (shows_it or _moves_service(change)) and network.absent.issuperset(change.affected):
         return f"{names} is out of service"
     return None
 
@@ -100,12 +113,11 @@ def _moves_service(change: Change) -> bool:
     return not deciding.isdisjoint(change.what_if.attributes)
 
 
-def _by_comparison(
-    network: Network, directions: list[Direction], changes: list[Change]
-) -> Iterator[str]:
+def _by_comparison(network: Network, study: Study, changes: list[Change]) -> Iterator[str]:
+    directions = study.every_direction
     if not comparison.is_affordable(directions) or _must_matter(network, directions, changes):
         return
-    now, idle = comparison.figures(directions), list[Change]()
+    now, idle = comparison.figures(directions, study.reads), list[Change]()
     # One that is found idle stays undone, or two that each do the same would both seem so.
     for change in reversed(changes if now else []):
         try:
@@ -113,7 +125,7 @@ def _by_comparison(
             before = [Direction(other, d.sources, d.targets, d.routing) for d in directions]
         except InputError:  # without it there is no answer at all
             continue
-        if comparison.same(now, comparison.figures(before)):
+        if comparison.same(now, comparison.figures(before, study.reads)):
             idle.insert(0, change)
     for change in idle:
         yield f"{change.title} had no effect on the availability, which is the same without it."

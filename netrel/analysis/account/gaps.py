@@ -22,23 +22,24 @@ def lone_gaps(network: Network, study: Study, reach: Reach) -> Iterator[str]:
     expected = [name for name, each in ATTRIBUTES.items() if each.expected and each.topic & topics]
     for layer in network.layers:
         for role in (NODE, LINK):
-            where = f"{role}s of the underlay" if layer.depth else f"{role}s"
+            where = f"{role}s of {layer.title}" if layer.depth else f"{role}s"
             by_data = "failing" not in study.ledger.given  # else a formula has symbols on them all
             if by_data and (names := _lacking(network, study, reach, layer, role, None)):
                 yield (
-                    f"Other {where} have failure data, but not {names}, which is taken never to "
-                    f"fail. Fill it in, or use {argument(f'{role}_availability')}. An availability "
-                    "of 1 says that it is meant."
+                    f"Other {where} have failure data, but not {names}. What has none is taken "
+                    f"never to fail. Fill it in, or use {argument(f'{role}_availability')}. An "
+                    "availability of 1 says that this is meant."
                 )
             for name in expected:
                 if names := _lacking(network, study, reach, layer, role, name):
-                    yield f"Other {where} have a {name}, but not {names}, which {_WITHOUT[name]}."
+                    without = f"What has none {_WITHOUT[name]}."
+                    yield f"Other {where} have a {name}, but not {names}. {without}"
     if Topic.PRICE in topics:
         candidates = network.flagged("optional")
         unpriced = [e for e in candidates if "cost" not in network.values[e]]
         if len(unpriced) < len(candidates) and (unpriced := [e for e in unpriced if e in reach]):
             names = listing(network.names[element] for element in unpriced)
-            yield f"Other candidates have a cost, but not {names}, which is taken to cost 1."
+            yield f"Other candidates have a cost, but not {names}. What has none costs 1."
 
 
 def _lacking(

@@ -25,8 +25,7 @@ def doubts(network: Network, study: Study, topics: Topic, reach: Reach) -> Itera
             network.units[e].has_data or network.own_groups(e) or e in network.absent
             for e in beneath
         ):
-            which = "the underlay" if layer.depth == 1 else f"underlay {layer.depth}"
-            yield f"Nothing that these links ride on in {which} can fail. Give it failure data."
+            yield f"Nothing that these links ride on in {layer.title} can fail. Give it data."
             break
     if any(routing.max_km is not None for routing in study.routings):
         yield from _less_than_below(network, carried, "length_km")

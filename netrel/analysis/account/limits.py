@@ -55,16 +55,18 @@ def _why_idle(network: Network, study: Study, common: Routing, name: str) -> str
     if proven:
         return reason
     if study.asks_only_availability or all(d.routing.routes for d in directions):
-        return _by_comparison(directions, name)
+        return _by_comparison(study, directions, name)
     return None
 
 
-def _by_comparison(directions: list[Direction], name: str) -> str | None:
+def _by_comparison(study: Study, directions: list[Direction], name: str) -> str | None:
     if not comparison.is_affordable(directions):
         return None
     unset: dict[str, Any] = {name: None}
     without = [each.under(replace(each.routing, **unset)) for each in directions]
-    same = comparison.same(comparison.figures(directions), comparison.figures(without))
+    same = comparison.same(
+        *(comparison.figures(each, study.reads) for each in (directions, without))
+    )
     return " on the availability, which is the same without it" if same else None
 
 

@@ -14,15 +14,15 @@ def statement(study: Study) -> Iterator[str]:
         return
     reach = Reach(network, study)
     yield from data_options.idle_tables(network, reach)
+    yield from data_options.idle_underlay(network, study, reach)
     yield from unusable.stray_members(network)
-    if (
-        study.reads == EVERYTHING
-    ):  # it shows or stores what it was given, and has no answer to spoil
+    if study.reads == EVERYTHING:
+        # It shows or stores what it was given, and has no answer to spoil.
         study.ledger.notes += unusable.attributes(network, study, AVAILABILITY, reach)
-        return
-    topics = study.topics
-    yield from unusable.attributes(network, study, topics, reach)
-    yield from gaps.lone_gaps(network, study, reach)
-    yield from data_options.idle_defaults(network, reach)
-    yield from data_options.idle_what_ifs(network, study, reach)
-    yield from limits.idle_limits(network, study)
+    else:
+        yield from unusable.attributes(network, study, study.topics, reach)
+        yield from gaps.lone_gaps(network, study, reach)
+    if study.reads != EVERYTHING or study.element is not None:
+        yield from data_options.idle_defaults(network, reach)
+        yield from data_options.idle_what_ifs(network, study, reach)
+        yield from limits.idle_limits(network, study)

@@ -25,6 +25,7 @@ class Study:
         self.directions: dict[tuple[Nodes, Nodes, Routing], Direction] = {}
         self.sets: list[tuple[Nodes, Routing]] = []
         self.is_about_all = False
+        self.element: int | None = None
         self.settled, self.warnings = False, list[str]()
 
     @property
@@ -86,6 +87,11 @@ class Reach:
         self._network, self._terminals = network, study.terminals
         self._is_all = study.is_about_all or study.proposes or not self._terminals
         self._keeps_idle = study.proposes or study.reads == EVERYTHING
+        self._element = study.element
+        # What is said of an element that is not in it.
+        self.beyond = "on no path between the ends"
+        if self._element is not None:
+            self.beyond = f"no part of {network.names[self._element]}"
 
     def __contains__(self, element: int) -> bool:
         return element in self._surely or element in self.elements
@@ -116,6 +122,8 @@ class Reach:
     @functools.cached_property
     def elements(self) -> set[int]:
         network = self._network
+        if self._element is not None:
+            return {self._element, *network.causes(self._element)}
         if self._is_all:
             return set(range(len(network.own))) - (set() if self._keeps_idle else network.idle)
         # A hub that is joined to every end shares a block with just what lies between two of them.

@@ -129,7 +129,5 @@ def stray_members(network: Network) -> Iterator[str]:
                 f"{subject}, which fits {listing(network.names[member] for member in members)}. "
                 "All were taken; name each that you mean."
             )
-        elif members[0] < network.links.stop and (below := network.called_below(name)):
-            note(
-                f"{subject} of the top layer. That of the underlay is {network.names[below[0]]!r}."
-            )
+        elif others_called_so := network.namesakes(name, members[0]):
+            note(f"{network.title(group)}: {others_called_so}")

@@ -58,7 +58,7 @@ def propose(
     --------
     >>> import netrel
     >>> graph, wanted = netrel.load(netrel.example("direction")), {("A", "B"): "4 nines"}
-    >>> netrel.design(propose(graph, wanted, link_cost=10), wanted).chosen
+    >>> netrel.design(propose(graph, wanted, spare_cost=10), wanted).chosen
     (('spare', 'exchange_A'), ('spare', 'exchange_B'))
     """
     spare_price = read("cost", spare_cost, "The cost of a spare")

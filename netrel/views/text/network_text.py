@@ -53,6 +53,7 @@ def describe(network: Network, found: Description) -> list[str]:
         *([("", names(found.never_failing))] if found.never_failing else []),
         ("Components", f"{len(found.components):,}"),
         *(("", f"apart: {names(nodes)}") for nodes in found.components[1:9]),
+        *(("Changed by", f"{each.by}: {listing(each.names, 8)}") for each in found.changes),
     ]
     understood = [
         (

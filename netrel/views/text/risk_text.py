@@ -143,7 +143,7 @@ def _life(each: Estimate) -> list[str]:
 def estimates(found: Estimates, top: int | None) -> list[str]:
     lines = [
         f"{plural(found.tickets, 'ticket')}, {plural(found.outages, 'outage')} in "
-        f"{number(found.hours, 6)} h"
+        f"{number(found.hours, 6)} h from {found.start:%Y-%m-%d %H:%M} UTC"
     ]
     headers = [">Failures", ">MTBF, h", f"{found.confidence:.0%} interval", ">MTTR, h"]
     single = [each for each in found.estimates.values() if each.kind == "element"]
