@@ -54,7 +54,7 @@ def idle_defaults(network: Network, reach: Reach) -> Iterator[str]:
         acted = reach.has(lambda element: element not in network.absent and took(element))
         if not acted and (elements := list(filter(took, range(len(network.own))))):
             idle.append((argument(option), elements))
-    if idle:
+    if idle and not reach.ends_are_apart:  # else the answer itself says why nothing matters
         filled = listing({network.names[e]: None for _, elements in idle for e in elements})
         yield (
             f"{' and '.join(option for option, _ in idle)} had no effect on this answer: the gaps "

@@ -99,6 +99,10 @@ class Reach:
     def has(self, wanted: Callable[[int], object]) -> bool:
         return any(map(wanted, self._surely)) or any(map(wanted, self.elements))
 
+    @property
+    def ends_are_apart(self) -> bool:
+        return len(self._terminals) > 1 and not self.has(self._network.links.__contains__)
+
     @functools.cached_property
     def _surely(self) -> set[int]:
         """One path, which is far cheaper to find than all, and is often enough."""
