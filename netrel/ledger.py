@@ -96,13 +96,25 @@ def _of_a_network(otherwise: str | None) -> Reason:
     return reason
 
 
-def _default(kind: str, *needed_by: str) -> Reason:
+def _default(kind: str) -> Reason:
+    def reason(run: Ledger) -> str:
+        layered = kind == "link" and "underlay" in run.given
+        lowest = " (of layers with no data, only the lowest is filled)" if layered else ""
+        return (
+            f"a default only fills a gap, and no {kind} is left with one that it fits{lowest}. "
+            f"{spelt('what_if', '--set')} replaces a value"
+        )
+
+    return reason
+
+
+def _default_mttr(kind: str, *needed_by: str) -> Reason:
     def reason(run: Ledger) -> str | None:
         if not run.given.keys().isdisjoint(needed_by):
             return None
         return (
-            f"a default only fills a gap, and no {kind} is left with one that it fits. "
-            f"{spelt('what_if', '--set')} replaces a value"
+            f"it only fills a gap beside an MTBF or a failure rate, and no {kind} has such a gap. "
+            f"{spelt('what_if', '--set')} gives a repair time to any {kind}"
         )
 
     return reason
@@ -152,13 +164,13 @@ _REASONS: dict[str, Reason] = {
     # Defaults and what-ifs
     "node_availability": _default("node"),
     "node_mtbf": _default("node"),
-    "node_mttr": _default("node", "node_mtbf"),
+    "node_mttr": _default_mttr("node", "node_mtbf"),
     "link_availability": _default("link"),
     "link_mtbf": _default("link"),
-    "link_mttr": _default("link", "link_mtbf", "cuts_per_km_year"),
+    "link_mttr": _default_mttr("link", "link_mtbf", "cuts_per_km_year"),
     "cuts_per_km_year": _default("link"),
     "without_optional": _always("no element is marked optional"),
-    "keep_routes": _always("it needs both a what-if and routes that netrel chooses"),
+    "keep_routes": _always("it needs both --down or --set, and routes that netrel chooses"),
     # Methods
     "samples": _sampling,
     "seed": _sampling,
@@ -176,4 +188,5 @@ _REASONS: dict[str, Reason] = {
     "top": _top,
     "by_type": _by_type,
     "format": _beside("json"),
+    "names": _always("no symbol of this formula has a subscript"),
 }

@@ -21,12 +21,18 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+_TRUE_OF_RANDOM_NETWORKS = (
+    "Other (nodes|links) have",
+    "The routing's .* had no effect",
+    "`samples` had no effect. there is no path",
+)
+
 
 def pytest_collection_modifyitems(items):
     """Random networks leave data out and set limits as they please, and netrel rightly says so."""
     for item in items:
         if is_hypothesis_test(getattr(item, "function", None)):
-            for warning in ("Other (nodes|links) have", "The routing's .* had no effect"):
+            for warning in _TRUE_OF_RANDOM_NETWORKS:
                 item.add_marker(pytest.mark.filterwarnings(f"ignore:{warning}"))
 
 

@@ -1,5 +1,6 @@
 """How a service is carried, and what is required of it."""
 
+import itertools
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -36,7 +37,8 @@ class Routing:
     protection : {None, "none", "1+1"}
         "none" is the one most available route, and "1+1" the pair that is most available together.
     routes : list of lists of nodes
-        The user's own routes, of which one must be wholly up. "A > x > B" is such a list too.
+        The user's own routes, of which one must be wholly up. "A > x > B" is such a list too, and
+        a `Path` of an earlier result stands for its very links.
     max_km, max_hops, max_latency : number or text with a unit
         Limits that a path must meet. A latency is in milliseconds.
     demand : number or text with a unit
@@ -49,7 +51,7 @@ class Routing:
     """
 
     protection: str | None = None
-    routes: Sequence[Sequence[Hashable]] | None = None
+    routes: Sequence[Any] | None = None
     max_km: Quantity = None
     max_hops: int | str | None = None
     max_latency: Quantity = None
@@ -109,12 +111,21 @@ class Routing:
 
 def _routes(given: Any) -> tuple[tuple[Hashable, ...], ...]:
     routes = [given] if isinstance(given, str) else list(given)
-    routes = [split_path(route) if isinstance(route, str) else route for route in routes]
+    routes = list(map(_hops, routes))
     if not routes or not all(isinstance(r, list | tuple) and r for r in routes):
         raise InputError("Give each route as its nodes in order, as in [['A', 'x', 'B']].")
     if all(isinstance(each, str) for each in given) and all(len(route) == 1 for route in routes):
         raise InputError("A route needs two nodes or more. Write [['A', 'x', 'B']] or 'A > x > B'.")
     return tuple(map(tuple, routes))
+
+
+def _hops(route: Any) -> Any:
+    if isinstance(route, str):
+        return split_path(route)
+    if not hasattr(route, "links"):
+        return route
+    # A `Path`, whose nodes alone would not say which of parallel links it takes.
+    return [route.nodes[0], *itertools.chain(*zip(route.links, route.nodes[1:], strict=True))]
 
 
 ANY_PATH = Routing()

@@ -115,7 +115,11 @@ def importance(
     job.out.show(
         json,
         record,
-        lambda: [heading, *direction_text.importance(found, top or None, by_type), *routing],
+        lambda: [
+            heading,
+            *direction_text.importance(network, found, top or None, by_type),
+            *routing,
+        ],
         job.inputs.network,
     )
     if output and as_map:

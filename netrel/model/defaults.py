@@ -10,6 +10,7 @@ from netrel import ledger
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
 from netrel.attributes.vocabulary import (
+    FAILURE_DATA,
     LEVEL,
     LIFE,
     LINK,
@@ -106,6 +107,9 @@ def _option(kind: str, name: str) -> str:
 def add_defaults(editor: Editor, defaults: dict[str, Values]) -> None:
     """From the bottom up, since a layer's share turns on what those beneath it took."""
     taken = False
+    for element in editor.below:
+        if has(defaults[editor.role(element)], LEVEL + LIFE):
+            _shed_saved(editor, element)
     for layer in reversed(editor.layers):
         for_links = _for_links(editor, layer, defaults[LINK])
         bare = not any(_has_data(editor, link) for link in layer.numbers(LINK))
@@ -116,6 +120,15 @@ def add_defaults(editor: Editor, defaults: dict[str, Values]) -> None:
             ledger.note("The underlay has no failure data, so its links got the link defaults.")
         layer.origins.defaults.append(share := defaults | {LINK: for_links})
         _fill(editor, layer, share, layer.numbers())
+
+
+def _shed_saved(editor: Editor, element: int) -> None:
+    """The underlay that was given again has a gap here, which a default may have filled."""
+    marks = editor.marks(element)
+    saved = {name for name in FAILURE_DATA if marks.get(name) == precedence.SAVED}
+    if has(dict.fromkeys(saved), LEVEL + LIFE):
+        kept = {name: value for name, value in editor.own[element].items() if name not in saved}
+        editor.replace(element, kept, (), DEFAULT)
 
 
 def _has_data(editor: Editor, element: int) -> bool:

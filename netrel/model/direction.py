@@ -1,5 +1,6 @@
 """A direction: its two ends and its routing, posed as the engine's problem."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Collection, Hashable, Sequence
@@ -163,8 +164,8 @@ class Direction:
             return Fixed([])
         if self._twin:
             return self._twin.fixed.reversed()
-        if self._lit:
-            return self.surviving(self._lit.fixed)
+        if self.lit:
+            return self.surviving(self.lit.fixed)
         if self.routing.routes is not None:
             return self._given()
         return self.protected(self.search, *self.open_problem.terminals)
@@ -175,10 +176,14 @@ class Direction:
         return self.opposite if two_way and self.opposite is not self else None
 
     @functools.cached_property
-    def _lit(self) -> "Direction | None":
+    def lit(self) -> "Direction | None":
         """This direction before the what-ifs, if its routes are to be kept."""
-        lit = self.network.lit
-        return Direction(lit, self.sources, self.targets, self.routing) if lit else None
+        if not (lit := self.network.lit):
+            return None
+        routing = self.routing
+        if routing.demand is not None and not route_limits.has_capacity(lit):
+            routing = dataclasses.replace(routing, demand=None)  # a what-if gave the first
+        return Direction(lit, self.sources, self.targets, routing)
 
     def surviving(self, lit: Fixed) -> Fixed:
         """Routes from before the what-ifs. One that is down stays, and one that is unfit goes."""
@@ -201,7 +206,7 @@ class Direction:
         if self._twin:
             self._twin.choose_routes(budget)
         elif self.routing.protection and "fixed" not in vars(self):
-            (self._lit or self).search.budget = budget
+            (self.lit or self).search.budget = budget
             _ = self.fixed
 
     def protected(self, search: RouteSearch, source: int, target: int) -> Fixed:
@@ -219,7 +224,8 @@ class Direction:
     def _given(self) -> Fixed:
         found, notes, has_choice = [], [], False
         for route in self.routing.routes or ():
-            shown = " > ".join(map(str, route))
+            named = (hop for hop in route if not self.network.top.is_link(hop))
+            shown = " > ".join(map(str, named))
             try:
                 nodes, marks = self._completed(*walks.hops(self.network.top, route))
                 options = walks.choices(self.network.top, nodes, marks)

@@ -69,6 +69,9 @@ class Layer:
     def ends_of(self, link: int) -> tuple[int, int, bool]:
         return self.ends[link - self.links.start]
 
+    def is_link(self, key: Any) -> bool:
+        return (self.names.number(key) or 0) >= len(self.nodes)
+
     def tag(self, element: int) -> str:
         """Text that stands for an element in every copy of the graph, whatever is added to it."""
         if element in self.nodes:

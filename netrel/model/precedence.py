@@ -14,6 +14,7 @@ from netrel.model.failure import failure
 OWN, DEFAULT, FILE_DEFAULT, WHAT_IF = "own value", "default", "the file's default", "what-if"
 COORDINATES, MEDIAN = "its ends' coordinates", "the median of the other links"
 UNDERLAY, CHOSEN_ROUTE = "its route in the underlay", "netrel's choice, before the what-ifs"
+SAVED = "the layer as the network had it"
 DEFAULTED = (DEFAULT, FILE_DEFAULT)
 
 

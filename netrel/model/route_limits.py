@@ -104,8 +104,12 @@ def capacity(network: Network, element: int) -> float:
     return min(capacities(network, element), default=math.inf)
 
 
+def has_capacity(network: Network) -> bool:
+    return any(capacities(network, element) for element in range(network.links.stop))
+
+
 def require_capacity(network: Network) -> None:
-    if not any(capacities(network, element) for element in range(network.links.stop)):
+    if not has_capacity(network):
         raise InputError(
             "No node or link has a capacity, so any demand would get through. Give them "
             "'capacity', in Gbit/s, or name its column with "

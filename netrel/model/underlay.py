@@ -11,7 +11,7 @@ from netrel.errors import InputError, argument, listing, spelt, warn
 from netrel.model import flattened
 from netrel.model.elements import Elements
 from netrel.model.layer import Layer
-from netrel.model.precedence import CHOSEN_ROUTE
+from netrel.model.precedence import CHOSEN_ROUTE, SAVED
 
 
 def with_underlay(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
@@ -58,48 +58,72 @@ def stacked(graph: nx.Graph, underlay: nx.Graph) -> nx.Graph:
     (top, *stored), given = layers_of(graph.copy()), layers_of(underlay.copy())
     if not stored:
         return flattened.restored(stack([top, *given]))
-    new = [depth for depth, each in enumerate(given) if not _is_among(each, stored, depth)]
-    if not new:
+    pairs = [(Layer(ours), Layer(theirs)) for ours, theirs in zip(given, stored, strict=False)]
+    extras = [_extras(*pair) for pair in pairs]
+    if len(given) <= len(stored) and all(extra == {} for extra in extras):
         warn(f"{argument('underlay')} had no effect: the network has that layer already.")
-    elif new[0] < len(stored):
-        both = spelt("nest the calls", "repeat --underlay")
-        warn(
-            f"The layer that the network had beneath it gives way to {argument('underlay')}. To "
-            f"have both, {both}, from the top down."
-        )
-    for depth in new:
-        stored[depth : depth + 1] = [given[depth]]
-    return stack([top, *stored])
+    for depth, ((ours, theirs), extra) in enumerate(zip(pairs, extras, strict=True)):
+        if extra is None:
+            warn(_replacement_warning(ours, theirs))
+            stored[depth] = ours.graph
+        elif extra:
+            _keep_as_fallback(theirs, extra)
+    return stack([top, *stored, *given[len(stored) :]])
 
 
-def _is_among(graph: nx.Graph, stored: list[nx.Graph], depth: int) -> bool:
-    """Whether a stored layer is this one, or this one with defaults written in."""
-    if depth >= len(stored):
-        return False
-    given, kept = Layer(graph), Layer(stored[depth])
+def _extras(given: Layer, kept: Layer) -> dict[int, Values] | None:
+    """What defaults and tables added to a layer before it was saved. None if it is another one."""
     ours, theirs = _by_name(given), _by_name(kept)
-    return (
-        ours.keys() == theirs.keys()
-        and all(_was_filled(ours[name], theirs[name]) for name in ours)
-        and given.types.items() <= kept.types.items()
-        and given.groups.items() <= kept.groups.items()
+    tables = (
+        given.types.items() <= kept.types.items() and given.groups.items() <= kept.groups.items()
     )
-
-
-def _by_name(layer: Layer) -> dict[object, Values]:
-    found: dict[object, Values] = {str(layer.keys[node]): layer.own[node] for node in layer.nodes}
-    for link in layer.links:
-        *ends, one_way = layer.ends_of(link)
-        names = [str(layer.keys[end]) for end in ends]
-        found[tuple(names) if one_way else frozenset(names), layer.names.mark(link)] = layer.own[
-            link
-        ]
+    if ours.keys() != theirs.keys() or not tables:
+        return None
+    found: dict[int, Values] = {}
+    for name, element in theirs.items():
+        stated, own = given.own[ours[name]], kept.own[element]
+        added = {key: value for key, value in own.items() if key not in stated}
+        defaults = {"length_km", "default_mttr", *(("mttr",) if has(stated) else FAILURE_DATA)}
+        if not stated.items() <= own.items() or (element in kept.links and added.keys() - defaults):
+            return None
+        found |= {element: added} if added else {}
     return found
 
 
-def _was_filled(given: Values, kept: Values) -> bool:
-    may_be_added = {"length_km", "default_mttr", *(("mttr",) if has(given) else FAILURE_DATA)}
-    return given.items() <= kept.items() and kept.keys() - given.keys() <= may_be_added
+def _keep_as_fallback(layer: Layer, extras: dict[int, Values]) -> None:
+    for element, values in extras.items():
+        layer.origins.note(layer.tag(element), values, SAVED)
+    layer.origins.write_to(layer.graph)
+    warn(
+        f"The network has the layer of {argument('underlay')} already, with more data on "
+        f"{listing(layer.names[element] for element in extras)}. That data still counts, unless a "
+        "default takes its place. To be rid of it, start from the top layer's own file."
+    )
+
+
+def _replacement_warning(given: Layer, kept: Layer) -> str:
+    ours, causes = _by_name(given), (*FAILURE_DATA, "equipment")
+    lost = [
+        kept.names[element]
+        for name, element in _by_name(kept).items()
+        if name in ours
+        and has(kept.own[element], causes)
+        and not has(given.own[ours[name]], causes)
+    ]
+    loss = f", and with it the failure data of {listing(lost)}" if lost else ""
+    return (
+        f"The layer that the network had beneath it gives way to {argument('underlay')}{loss}. To "
+        f"have both, {spelt('nest the calls', 'repeat --underlay')}, from the top down."
+    )
+
+
+def _by_name(layer: Layer) -> dict[object, int]:
+    found: dict[object, int] = {str(layer.keys[node]): node for node in layer.nodes}
+    for link in layer.links:
+        *ends, one_way = layer.ends_of(link)
+        names = [str(layer.keys[end]) for end in ends]
+        found[tuple(names) if one_way else frozenset(names), layer.names.mark(link)] = link
+    return found
 
 
 def guessed_rides(elements: Elements, links: Iterable[int]) -> Iterator[str]:

@@ -15,14 +15,20 @@ _MOST_CHOICES = 5000
 
 
 def hops(layer: Layer, names: Sequence[Any]) -> tuple[list[int], list[str]]:
-    """The nodes, and for each the mark of the link by which it is reached."""
-    nodes, marks = [], []
+    """The nodes, and for each the mark of the link by which it is reached.
+
+    The key of a link may stand between two names.
+    """
+    nodes, marks, mark = [], [], ""
     for name in names:
-        marked = _MARKED.fullmatch(name) if isinstance(name, str) else None
-        if layer.names.number(name) in layer.nodes:
-            marked = None
+        if layer.is_link(name):
+            mark = layer.names.mark(layer.names.element(name))
+            continue
+        is_text = isinstance(name, str) and layer.names.number(name) is None
+        marked = _MARKED.fullmatch(name) if is_text else None
         nodes.append(layer.names.node(marked[2] if marked else name))
-        marks.append(marked[1] if marked else "")
+        marks.append(marked[1] if marked else mark)
+        mark = ""
     return nodes, marks
 
 

@@ -58,7 +58,7 @@ def test_links_are_found_from_either_end_and_types_are_summed(direction):
     assert "A" not in found
 
 
-@pytest.mark.filterwarnings("ignore:.*--set")
+@pytest.mark.filterwarnings("ignore:.*--set", "ignore:.* had no effect on")
 @given(small_networks())
 def test_what_if_equals_brute_force(graph):
     elements = list(brute.attributes(graph))

@@ -22,6 +22,7 @@ def by_every_method(function, *arguments, methods=METHODS):
     return results + [function(*arguments) for _ in every_engine()]
 
 
+@pytest.mark.filterwarnings("ignore:Other (nodes|links) have")
 def test_most_random_networks_reach_the_sweep():
     drawn = []
 

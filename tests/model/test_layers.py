@@ -63,6 +63,60 @@ def test_the_same_underlay_again_counts_once_and_says_so(cli):
     assert "--underlay had no effect" in run.err
 
 
+@pytest.fixture
+def two_files(write):
+    """A link over two bare fibres."""
+    top = write("ip.csv", "from,to,carried_by\nA,B,A > x > B\n")
+    return top, write("fibre.csv", "from,to,length_km\nA,x,100\nx,B,100\n")
+
+
+def test_new_defaults_reach_an_underlay_that_is_given_again(cli, write, two_files, tmp_path):
+    top, fibres = two_files
+    sites, saved = write("sites.csv", "node,availability\nx,0.5\n"), tmp_path / "saved.json"
+    cli("convert", top, saved, "--underlay", fibres, "--nodes", sites, "--link-availability", 0.9)
+    again = ["analyze", saved, "A", "B", "--underlay", fibres, "--json"]
+    assert cli(*again).json["availability"] == close(0.5 * 0.9**2)
+    assert "with more data on x, A--x, x--B" in cli(*again).err
+    for each in (0.9, 0.99):
+        assert cli(*again, "--link-availability", each).json["availability"] == close(0.5 * each**2)
+    other = write("other.csv", "from,to,availability\nA,x,0.8\nx,B,0.7\n")
+    run = cli("analyze", saved, "A", "B", "--underlay", other, "--json")
+    assert run.json["availability"] == close(0.8 * 0.7)
+    assert "and with it the failure data of x." in run.err
+
+
+def test_a_kept_route_meets_a_limit_that_a_what_if_brings(cli, two_files):
+    top, fibres = two_files
+    lit = ["analyze", top, "A", "B", "--underlay", fibres, "--link-availability", 0.9, "--json"]
+    lit += ["--protection", "none", "--keep-routes", "--set", "x--B"]
+    assert cli(*lit, "capacity=1", "--demand", 10).json["availability"] == 0
+    assert cli(*lit, "capacity=10", "--demand", 10).json["availability"] == close(0.81)
+    (note,) = cli(*lit, "length_km=900", "--max-km", 400).json["notes"]
+    assert "now takes 1,000 km" in note
+
+
+def test_a_repair_time_that_moves_no_figure_says_so():
+    graph = netrel.what_if(over(both(availability=0.9)), values={"x--B": {"mttr": 4}})
+    with pytest.warns(netrel.NetrelWarning, match="mttr had no effect"):
+        assert up(graph) == close(0.81)
+
+
+def test_the_routes_of_a_result_keep_to_their_parallel_links():
+    graph = nx.MultiGraph([("A", "B", {"availability": each}) for each in (0.9, 0.8)])
+    pair = netrel.availability(graph, "A", "B", routing=Routing("1+1")).routes
+    assert up(graph, routing=Routing(routes=pair)) == close(0.98)
+    assert up(netrel.what_if(graph, down=["A--B#1"]), routing=Routing(routes=pair[:1])) == 0
+    assert (
+        netrel.availability(graph, "B", "A", routing=Routing(routes=pair[1:])).availability == 0.8
+    )
+
+
+def test_importance_tells_three_layers_apart(cli):
+    run = cli("importance", STORED / "format-2.json", "A", "B", "--top", 0)
+    (row,) = (line for line in run.out.splitlines() if "m1--m2" in line)
+    assert "link of underlay 2" in row
+
+
 def test_only_a_network_with_layers_needs_the_new_format(write, bridge):
     for graph, version in ((bridge, 1), (over(both(availability=0.9)), 2)):
         saved = json.loads(write("n.json", graph).read_text("utf-8"))

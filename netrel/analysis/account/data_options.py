@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from netrel.analysis.account import comparison
 from netrel.analysis.account.study import Reach, Study
 from netrel.analysis.account.unusable import lacks
-from netrel.attributes.vocabulary import ATTRIBUTES, LINK, Topic
+from netrel.attributes.values import has
+from netrel.attributes.vocabulary import ATTRIBUTES, LEVEL, LINK, Topic
 from netrel.errors import InputError, argument, listing
 from netrel.model.defaults import defaulted, defaults_given
 from netrel.model.direction import Direction
@@ -138,4 +139,8 @@ def _must_matter(network: Network, directions: list[Direction], changes: list[Ch
         return False
     alone = network.absent <= network.with_members(set(changes[0].affected))
     on_figures = {"risk_groups", "members", "carried_by"}.isdisjoint(changes[0].what_if.attributes)
+    # Beside an availability, a repair time moves only the rate of outages, which may be unknown.
+    only_mttr = changes[0].what_if.attributes == ["mttr"]
+    if only_mttr and any(has(network.values[e], LEVEL) for e in changes[0].affected):
+        return False
     return alone and on_figures and comparison.every_path_counts(directions[0])

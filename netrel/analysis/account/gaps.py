@@ -83,6 +83,10 @@ def _mere_ends(network: Network, study: Study, layer: Layer, lacking: list[int])
 
 
 def _only_by_what_if(network: Network, element: int, name: str | None) -> bool:
-    marks, names = network.marks(element), (name,) if name else FAILURE_DATA
-    given = {key: None for key in network.values[element] if marks.get(key) != WHAT_IF}
-    return has(network.own[element], names) and not has(given, names)
+    names, is_set = (name,) if name else FAILURE_DATA, False
+    for each in (element, *(network.beneath(element) if name else ())):
+        marks = network.marks(each)
+        if has({key: None for key in network.values[each] if marks.get(key) != WHAT_IF}, names):
+            return False
+        is_set |= has(network.own[each], names)
+    return is_set

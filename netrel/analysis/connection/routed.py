@@ -39,7 +39,7 @@ def with_routes(found: Result, network: Network, fixed: Fixed) -> Result:
 
 
 def chosen_anew_note() -> str:
-    cure = spelt("give its routes as the routing's `routes`", "use --keep-routes")
+    cure = spelt("give Routing(routes=result.routes) from before them", "use --keep-routes")
     return (
         "The routes were chosen anew, after the what-ifs. For a circuit that is already lit, "
         f"{cure}."
@@ -58,6 +58,8 @@ def no_service_note(direction: Direction) -> str | None:
         return no_path_note(direction)
     if not direction.routed or routing.routes is not None:
         return None
+    if routing.fixed and direction.lit:  # a route that was lit has its own note, if it is unfit
+        return None if direction.lit.fixed.walks else no_service_note(direction.lit)
     source, target = problem.terminals
     best = []
     for limit in direction.limits:

@@ -244,7 +244,14 @@ def left_out(total: int, top: int | None) -> list[str]:
     return [f"  ... and {total - top:,} more (--top 0 shows all)"] if top and total > top else []
 
 
-def importance(found: Importances, top: int | None, by_type: bool) -> list[str]:
+def _kind(network: Network, element: int) -> str:
+    """With three layers, a name no longer tells which of them is meant."""
+    if len(network.layers) < 3 or element not in network.below:
+        return network.kind(element)
+    return f"{network.kind(element)} ({network.role(element)} of {network.layer_of(element).title})"
+
+
+def importance(network: Network, found: Importances, top: int | None, by_type: bool) -> list[str]:
     lines = (
         []
         if found.exact
@@ -267,12 +274,12 @@ def importance(found: Importances, top: int | None, by_type: bool) -> list[str]:
             *table(headers, sums[:top]),
             *left_out(len(sums), top),
             "",
-            "Each figure is a sum over the type's elements.",
+            "Each figure is a sum over the type's elements, with their parts and amplifiers.",
         ]
     rows = [
         (
             entry.name,
-            entry.kind,
+            _kind(network, network.names.element(entry.element)),
             number(entry.birnbaum),
             text.share(entry.criticality),
             number(entry.risk_achievement_worth),
