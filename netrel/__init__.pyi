@@ -8,8 +8,6 @@ from .analysis.connection.pairs import all_pairs as all_pairs
 from .analysis.connection.paths import Paths as Paths
 from .analysis.connection.paths import count_paths as count_paths
 from .analysis.connection.paths import paths as paths
-from .analysis.formulas.formula import ClosedForm as ClosedForm
-from .analysis.formulas.formula import closed_form as closed_form
 from .analysis.formulas.formula import formula as formula
 from .analysis.operation.delivery import Delivery as Delivery
 from .analysis.operation.delivery import delivery as delivery
@@ -60,6 +58,8 @@ from .loading import save as save
 from .model.defaults import with_defaults as with_defaults
 from .model.underlay import with_underlay as with_underlay
 from .model.what_if import what_if as what_if
+from .views.formulas.closed_form import ClosedForm as ClosedForm
+from .views.formulas.closed_form import closed_form as closed_form
 from .views.plots.availability_curve import plot_availability_curve as plot_availability_curve
 from .views.plots.by_result import plot_result as plot_result
 from .views.plots.cut_map import plot_cuts as plot_cuts

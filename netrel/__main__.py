@@ -1,9 +1,10 @@
 import gc
 
-from netrel import collector
+from netrel import collector, interrupt
 
 
 def main() -> None:
+    interrupt.stop_at_once()
     # Collecting among freshly imported modules, now and at exit, would be a fifth of a small run.
     with collector.paused():
         from netrel import cli

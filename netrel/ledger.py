@@ -135,7 +135,7 @@ def _tolerance(run: Ledger) -> str | None:
 
 
 def _top(run: Ledger) -> str | None:
-    if run.given.get("kind") in ("curve", "importance"):
+    if run.given.get("kind") in ("curve", "nines", "importance"):
         return f"{argument('kind', run.given['kind'])} shows everything"
     if run.question == "analyze":
         return "no best paths are listed here"

@@ -26,7 +26,10 @@ _BELOW_ONE = math.nextafter(1.0, 0.0)
 
 @dataclass(frozen=True)
 class Path(Record):
-    """`elements` are those that can fail, risk groups included; `weakest` is the one most down."""
+    """`elements` are those that can fail, risk groups included; `weakest` is the first most down.
+
+    `weakest_elements` has all that tie for that, and is empty where all of several are alike.
+    """
 
     nodes: tuple[Hashable, ...]
     links: tuple[Hashable, ...]
@@ -35,6 +38,7 @@ class Path(Record):
     elements: tuple[Hashable, ...]
     weakest: Hashable | None
     length_km: float | None = None
+    weakest_elements: tuple[Hashable, ...] = ()
 
 
 @dataclass(frozen=True)

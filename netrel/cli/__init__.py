@@ -5,14 +5,17 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
-from netrel import __version__
+from netrel import __version__, interrupt
+from netrel.cli import streams
 from netrel.cli.command import GroupedCommands, GroupedOptions
-from netrel.cli.console import stop_promptly_on_interrupt
+from netrel.cli.console import BAD_INPUT
 from netrel.cli.options import packed
+from netrel.errors import InputError
 
 _GROUPS = {
     "One direction": "connection.analyze weak_points.importance weak_points.cuts connection.paths "
@@ -33,7 +36,7 @@ COMMANDS = {
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"netrel {__version__}")
+        streams.out(f"netrel {__version__}")
         raise typer.Exit
 
 
@@ -81,5 +84,11 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)
     # NumPy would spend a tenth of a small run on starting threads that netrel has no use for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    stop_promptly_on_interrupt()
-    run(sys.argv[1:])
+    interrupt.stop_at_once()
+    try:
+        with streams.writing(sys.stdout):  # the parser writes help and its own errors itself
+            run(sys.argv[1:])
+    except InputError as error:
+        with suppress(InputError):
+            streams.err(f"Error: {error}")
+        sys.exit(BAD_INPUT)

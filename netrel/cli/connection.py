@@ -17,6 +17,7 @@ from netrel.analysis.connection.path_finder import QUICK_COUNT, finder_for
 from netrel.analysis.connection.paths import MOST_LISTED, Paths
 from netrel.analysis.connection.routed import no_path_note
 from netrel.analysis.question import reads
+from netrel.analysis.weak_points.weakest_paths import MAX_LISTED, USUAL_TOP, weakest_paths
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
@@ -124,7 +125,12 @@ def paths(
     job: Job,
     source: o.Source = None,
     target: o.Target = None,
-    top: o.Top = 20,
+    weakest: Annotated[
+        bool, o.flag("--weakest", "The paths that `plot` draws, in its order: the weakest first.")
+    ] = False,
+    top: Annotated[
+        int | None, option("N", "How many to show; 0 shows all. Default: 20, or 5 weakest.", min=0)
+    ] = None,
     output: o.Table = None,
     json: o.Json = False,
 ) -> None:
@@ -136,19 +142,13 @@ def paths(
     """
     job.out.will_tabulate(output)
     direction = job.minded(source, target)
-    network, finder = direction.network, finder_for(direction)
-    count, complete = (
-        finder.count(QUICK_COUNT, 400_000) if top else finder.count(MOST_LISTED, 4_000_000)
-    )
-    if not top and (not complete or count > MOST_LISTED):
-        raise LimitError(
-            f"There are more than {min(count, MOST_LISTED):,} paths, too many to list. Give --top."
-        )
+    network = direction.network
+    found, count, complete = _weakest(job, direction, top) if weakest else _best(direction, top)
     if complete and not count and not direction.routed:
         job.console.note(no_path_note(direction))
-    found = list(itertools.islice(finder.paths(), top or None))
     exact_count, more_than = (count, None) if complete else (None, count)
     heading = f"{direction.title}: S = {direction_text.path_count(exact_count, more_than)}"
+    heading += ", weakest first" if weakest and not direction.routing.fixed else ""
     routing, lines = job.routing_of(direction)
     record = {
         "source": direction.source,
@@ -163,6 +163,29 @@ def paths(
         job.inputs.network,
     )
     job.out.tabulate(Paths(network, found), "paths", output)
+
+
+def _best(direction: Direction, top: int | None) -> tuple[list[Any], int, bool]:
+    """With the count of all paths, and whether that is complete."""
+    finder, top = finder_for(direction), 20 if top is None else top
+    count, complete = (
+        finder.count(QUICK_COUNT, 400_000) if top else finder.count(MOST_LISTED, 4_000_000)
+    )
+    if not top and (not complete or count > MOST_LISTED):
+        raise LimitError(
+            f"There are more than {min(count, MOST_LISTED):,} paths, too many to list. Give --top."
+        )
+    return list(itertools.islice(finder.paths(), top or None)), count, complete
+
+
+def _weakest(job: Job, direction: Direction, top: int | None) -> tuple[list[Any], int, bool]:
+    if top == 0 and not weakest_paths(direction, 1).of_all:
+        raise LimitError(f"There are more than {MAX_LISTED:,} paths, too many to rank. Give --top.")
+    found = weakest_paths(direction, USUAL_TOP if top is None else top or MAX_LISTED)
+    job.console.note(*filter(None, [found.caveat]))
+    if direction.routing.fixed:
+        job.console.note("Fixed routes are listed in their own order, as `plot` draws them.")
+    return list(found.paths), found.count, found.count_is_complete
 
 
 @contextmanager

@@ -1,11 +1,7 @@
-"""Standard error and the exit status: notes, warnings, progress, errors and Ctrl-C."""
+"""Standard error and the exit status: notes, warnings, progress and errors."""
 
 import io
-import os
-import signal
-import socket
 import sys
-import threading
 import time
 import traceback
 import warnings
@@ -15,19 +11,20 @@ from typing import Any
 
 import typer
 
-from netrel import progress
+from netrel import interrupt, progress
+from netrel.cli import streams
 from netrel.errors import InfeasibleError, LimitError, NetrelError, NetrelWarning, on_command_line
 from netrel.views.text import clean
 
-NOT_MET, BAD_INPUT, LIMIT_REACHED, FAULT, INTERRUPTED = 1, 2, 3, 4, 130
-_QUIET_SECONDS, _GRACE_SECONDS = 0.5, 0.4
+NOT_MET, BAD_INPUT, LIMIT_REACHED, FAULT = 1, 2, 3, 4
+_QUIET_SECONDS = 0.5
 
 
 class Console:
     def __init__(self) -> None:
         self.said: list[str] = []
         self._bar: Any = None
-        self._on_terminal = sys.stderr.isatty()  # asked now, since the bar wraps the stream
+        self._on_terminal = bool(sys.stderr and sys.stderr.isatty())  # the bar will wrap it
         self._next_update = time.monotonic() + _QUIET_SECONDS
 
     def say(self, label: str, message: object) -> None:
@@ -35,7 +32,7 @@ class Console:
         if str(message) not in self.said:
             self.said.append(str(message))
             self.clear()
-            print(f"{label}: {clean(message)}", file=sys.stderr)
+            streams.err(f"{label}: {clean(message)}")
 
     def note(self, *notes: str) -> None:
         for note in notes:
@@ -93,8 +90,8 @@ def session() -> Iterator[Console]:
         raise typer.Exit(LIMIT_REACHED) from None
     except KeyboardInterrupt:
         console.say("Stopped", "interrupted.")
-        raise typer.Exit(INTERRUPTED) from None
-    except (typer.Exit, BrokenPipeError):
+        raise typer.Exit(interrupt.STATUS) from None
+    except typer.Exit:
         raise
     except Exception:
         console.clear()
@@ -104,25 +101,3 @@ def session() -> Iterator[Console]:
     finally:
         on_command_line.reset(spelling)
         console.clear()
-
-
-def stop_promptly_on_interrupt() -> None:
-    """Python sees Ctrl-C only between its own steps, not inside a kernel or the compiler.
-
-    A thread that the signal wakes gives the orderly stop a moment, and then ends the process.
-    """
-    if threading.current_thread() is not threading.main_thread():
-        return
-    listening, waking = socket.socketpair()
-    waking.setblocking(False)
-    signal.set_wakeup_fd(waking.detach())
-
-    def watch() -> None:
-        while listening.recv(1)[0] != signal.SIGINT:
-            pass
-        time.sleep(_GRACE_SECONDS)
-        if os.isatty(2):
-            os.write(2, b"\x1b[?25h\n")  # the progress bar hides the cursor
-        os._exit(INTERRUPTED)
-
-    threading.Thread(target=watch, daemon=True).start()

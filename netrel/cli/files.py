@@ -8,6 +8,7 @@ import typer
 
 from netrel.attributes.vocabulary import EVERYTHING
 from netrel.cli import options as o
+from netrel.cli import streams
 from netrel.cli.command import command
 from netrel.cli.console import session
 from netrel.cli.job import Job
@@ -109,4 +110,4 @@ def examples(
                         ) from None
                 if not copy.exists():
                     write_bytes(copy, path.read_bytes())
-            print(output / name if output else path)
+            streams.out(output / name if output else path)

@@ -6,6 +6,7 @@ from typing import Any
 
 from netrel.analysis.connection.overview import census
 from netrel.analysis.tabular import Tabular, grid
+from netrel.cli import streams
 from netrel.cli.console import Console
 from netrel.errors import InputError
 from netrel.io.files import naming, same_file, suffix, write_bytes
@@ -51,10 +52,10 @@ class Outputs:
         """Print the result, and how many of the `counted` network's elements never fail."""
         self.console.clear()
         if json:
-            print(as_json.document(record | ({"census": census(counted)} if counted else {})))
+            streams.out(as_json.document(record | ({"census": census(counted)} if counted else {})))
         else:
             tail = footer(census(counted)) if counted else []
-            print("\n".join(map(clean, [*lines(), *tail])))
+            streams.out("\n".join(map(clean, [*lines(), *tail])))
 
     def tabulate(self, found: Tabular, name: str, path: Path | None) -> None:
         if path:

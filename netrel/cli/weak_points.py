@@ -24,6 +24,7 @@ _PLOTS = {
     "importance": _MAP,
     "bars": AVAILABILITY,
     "curve": Topic.STRUCTURE,
+    "nines": AVAILABILITY,
 }
 
 
@@ -141,8 +142,8 @@ def plot(
         str,
         option(
             "NAME",
-            "A map of paths, cuts or importance; bars of importance; or the curve against "
-            "elements' own.",
+            "A map of paths, cuts or importance; bars of importance; or the availability against "
+            "the elements' own, as a curve or in nines.",
         ),
     ] = "paths",
     top: Annotated[
@@ -155,11 +156,13 @@ def plot(
     Example:
       netrel plot topologies/germany50.graphml Berlin Muenchen -o weakest.png
     """
+    from netrel.analysis.connection.availability import compute
+    from netrel.analysis.weak_points.curves import availability_curve, scaled_curve
     from netrel.analysis.weak_points.importance import importances
     from netrel.analysis.weak_points.likeliest_cuts import likeliest_cuts
-    from netrel.analysis.weak_points.weakest_paths import availability_curve, weakest_paths
+    from netrel.analysis.weak_points.weakest_paths import USUAL_TOP, weakest_paths
     from netrel.views.plots import cut_map
-    from netrel.views.plots.availability_curve import draw_availability_curve
+    from netrel.views.plots.availability_curve import draw_availability_curve, draw_nines
     from netrel.views.plots.importance_bars import draw_importance_bars
     from netrel.views.plots.importance_map import draw_importance
     from netrel.views.plots.path_map import checked_top, draw_weakest_paths
@@ -173,10 +176,12 @@ def plot(
     if kind == "curve":
         points = availability_curve(direction, job.options)
         job.out.draw(draw_availability_curve(titled(direction), points), output)
+    elif kind == "nines":
+        job.out.draw(draw_nines(titled(direction), scaled_curve(direction, job.options)), output)
     elif kind == "paths":
-        weakest = weakest_paths(direction, checked_top(top or 5), job.options)
-        job.out.draw(draw_weakest_paths(weakest), output)
-        job.finish(weakest.result)
+        top, result = checked_top(top or USUAL_TOP), compute(direction, job.options)
+        job.out.draw(draw_weakest_paths(weakest_paths(direction, top), result), output)
+        job.finish(result)
     elif kind == "cuts":
         likeliest = likeliest_cuts(direction, checked_top(top or 5), job.options)
         job.out.draw(cut_map.draw_cuts(likeliest), output)

@@ -1,6 +1,7 @@
 """Bytes and text in and out: compression, encodings, limits and atomic writes."""
 
 import codecs
+import errno
 import gzip
 import os
 import re
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from netrel import interrupt
 from netrel.errors import InputError, LimitError, NetrelError, warn
 
 FilePath = str | os.PathLike[str]
@@ -131,6 +133,7 @@ def write_bytes(path: FilePath, data: bytes) -> None:
     with naming(path):
         if target.exists() and not target.is_file():
             raise InputError("This is not an ordinary file. Give the name of a file to write.")
+        interrupt.drafts.add(draft)
         try:
             with open(draft, "xb") as file:
                 file.write(data)
@@ -140,9 +143,10 @@ def write_bytes(path: FilePath, data: bytes) -> None:
                 draft.chmod(target.stat().st_mode)
             os.replace(draft, target)
         except OSError as error:
-            raise InputError(
-                f"Cannot write the file: {error.strerror}. Choose a folder that can be written."
-            ) from None
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            cure = "Make room, or choose another" if full else "Choose a writable"
+            raise InputError(f"Cannot write the file: {error.strerror}. {cure} folder.") from None
         finally:
             if draft.exists():
                 draft.unlink()
+            interrupt.drafts.discard(draft)

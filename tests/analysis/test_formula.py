@@ -11,8 +11,6 @@ from hypothesis import strategies as st
 from networks import RATES, close, published, small_networks
 
 import netrel
-from netrel.views.formulas.latex import as_latex
-from netrel.views.formulas.python import as_python
 
 A = sympy.Symbol("A")
 
@@ -25,7 +23,7 @@ def exactly(expression, values):
 def evaluated(form):
     """With the values that the form itself gives its symbols, through its Python source."""
     scope = {}
-    exec("\n".join(as_python(form, reasons=True)), scope)
+    exec(form.python(), scope)
     return scope[form.quantity](**{s.name: meaning.value for s, meaning in form.symbols.items()})
 
 
@@ -131,7 +129,7 @@ def test_any_name_gives_a_valid_and_distinct_symbol():
     assert len(form.symbols) == len(names)
     assert form.symbols[sympy.Symbol("A_a_b")].value == 0.97
     assert evaluated(form) == close(netrel.availability(graph, names[0], names[-1]).availability)
-    latex = "\n".join(as_latex(form, reasons=True))
+    latex = form.latex(document=False)
     assert r"\$x\textasciicircum{}2\$" in latex
     assert r"A_{\text{a\_b}}" in latex
 

@@ -307,7 +307,7 @@ def test_every_result_says_its_routing(cli, command):
         (["analyze", GERMANY, "Kiel", "Ulm", "--demand", 5], ["capacity"]),
         (["capacity", GERMANY, "Kiel", "Ulm"], ["capacity"]),
         (["analyze", IP, "Kyiv", "Lviv", "--protection", "1:1"], ["'1+1'"]),
-        (["formula", IP, "Kyiv", "Lviv", "--max-hops", 2], ["no closed form"]),
+        (["formula", IP, "Kyiv", "Lviv", "--demand", 50], ["no closed form"]),
         (["pairs", IP, "--max-hops", 2], ["cannot honour"]),
         (["connectivity", IP, "--protection", "1+1"], ["cannot honour"]),
         (["duty", IP, "Kyiv", "Lviv", "--protection", "1+1"], ["cannot honour"]),

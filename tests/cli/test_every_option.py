@@ -122,6 +122,8 @@ VALUES = {
     "--terms": "unavailability",
     "--failing": "links",
     "--format": "latex",
+    "--names": "numbers",
+    ("--output", "formula"): "more.tex",
     "--require": "x y 0.9",
     "--requirements": "wanted.csv",
     "--error-factor": "3",

@@ -225,7 +225,7 @@ def test_a_routed_report_shows_the_routes_and_what_they_share():
     routers, fibres = (netrel.load(netrel.example(name)) for name in ("ip.csv", "fibre.csv"))
     graph = netrel.with_underlay(routers, fibres)
     page = netrel.report(graph, "Kyiv", "Lviv", routing=netrel.Routing("1+1"))
-    assert "<th>Routes share</th><td>Kyiv--Korosten</td>" in page
+    assert '<th>Routes share</th><td><span class="v">Kyiv--Korosten</span></td>' in page
     assert "<th>By any path</th>" in page
     assert len(re.findall('class="link [^"]*(working|protection)', page)) == 4
     split = netrel.report(graph, "Kyiv", "Lviv", routing=netrel.Routing(demand=120))
@@ -241,3 +241,37 @@ def test_past_its_size_the_page_says_that_what_if_is_off():
 def test_a_page_from_python_says_that_candidates_count_as_built(bridge):
     bridge.nodes["3"]["optional"] = True
     assert "1 optional element counted as built" in netrel.report(bridge)
+
+
+@needs_browser
+@pytest.mark.parametrize("width", [360, 1280])
+def test_no_name_or_number_wraps_and_the_symbols_are_folded(write, width):
+    names = {"1": "Salt Lake City", "2": "Aix-en-Provence", "3": "Washington, DC"}
+    graph = nx.relabel_nodes(netrel.load(netrel.example("bridge")), names)
+    graph.nodes["A"]["availability"] = 0.999987654321
+    page = netrel.report(graph, "A", "B", requirements={("A", "B"): 0.99})
+    write("report.html", page)
+    found = in_browser(
+        write,
+        f'<iframe src="report.html" width="{width}"></iframe>'
+        + """<pre></pre><script>
+document.querySelector("iframe").onload = ({target}) => {
+  const page = target.contentDocument, folded = !page.querySelector("#formula details").open;
+  const whole = /Salt Lake City|Aix-en-Provence|Washington, DC|\\w--\\w|[\\d.,]+(e-\\d+)?/g;
+  const texts = page.createTreeWalker(page.body, NodeFilter.SHOW_TEXT), wrapped = [];
+  let seen = 0;
+  for (let text; (text = texts.nextNode()); ) {
+    for (const match of text.parentElement.closest("td") ? text.data.matchAll(whole) : []) {
+      const range = page.createRange();
+      range.setStart(text, match.index), range.setEnd(text, match.index + match[0].length);
+      seen++, range.getClientRects().length > 1 && wrapped.push(match[0]);
+    }
+  }
+  const {scrollWidth, clientWidth} = page.documentElement;
+  document.querySelector("pre").textContent =
+    JSON.stringify([folded, wrapped, seen > 50, scrollWidth <= clientWidth]);
+};
+</script>""",
+    )
+    assert found == [True, [], True, True]
+    assert not re.findall(r"\b0\.9\d{10,}", re.sub("<[^>]*>", " ", page))

@@ -240,7 +240,17 @@ def path_record(network: Network, walk: Sequence[int], variable: Collection[int]
         tuple(keys[element] for element in failing),
         None if weakest is None else keys[weakest],
         None if None in lengths else sum(filter(None, lengths)),
+        tuple(keys[element] for element in _weakest(network, failing)),
     )
+
+
+def _weakest(network: Network, failing: list[int]) -> list[int]:
+    """Of those that are out of service, only the ones that take the others with them."""
+    if out := [element for element in failing if network.own[element].get("out_of_service")]:
+        return out
+    most = max((network.chances[element].down for element in failing), default=0.0)
+    tied = [e for e in failing if math.isclose(network.chances[e].down, most, rel_tol=1e-9)]
+    return [] if len(tied) == len(failing) > 1 else tied
 
 
 def _weight(chance: Chance) -> int:

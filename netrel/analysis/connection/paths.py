@@ -12,9 +12,10 @@ from netrel.analysis.question import (
 )
 from netrel.analysis.result import Path
 from netrel.analysis.tabular import Tabular
+from netrel.analysis.weak_points.weakest_paths import USUAL_TOP, weakest_paths
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.vocabulary import Topic
-from netrel.errors import LimitError
+from netrel.errors import InputError, LimitError, warn
 from netrel.model.direction import End
 from netrel.model.network import Network, Topology
 
@@ -48,7 +49,7 @@ class Paths(Iterator[Path], Tabular):
                 len(path.links),
                 path.availability,
                 path.unavailability,
-                None if path.weakest is None else names.of_key(path.weakest),
+                names.of_key(path.weakest) if path.weakest_elements else None,
             )
             for rank, path in enumerate(self, 1)
         )
@@ -56,7 +57,15 @@ class Paths(Iterator[Path], Tabular):
 
 
 @question()
-def paths(graph: Topology, source: End, target: End, *, routing: Routing | None = None) -> Paths:
+def paths(
+    graph: Topology,
+    source: End,
+    target: End,
+    *,
+    weakest: bool = False,
+    top: int | None = None,
+    routing: Routing | None = None,
+) -> Paths:
     """The minimal paths, lazily, the most available first.
 
     A path is minimal if no other needs only some of its failing elements. Each costs about one
@@ -66,6 +75,11 @@ def paths(graph: Topology, source: End, target: End, *, routing: Routing | None 
     ----------
     graph, source, target, routing
         As for `availability`.
+    weakest : bool
+        The paths of `plot_weakest_paths` instead, in its order. Where there are more than 20,000,
+        those are the best few, weakest first, with a warning.
+    top : int, optional
+        Only so many. By default all, or 5 of the weakest.
 
     Returns
     -------
@@ -80,7 +94,15 @@ def paths(graph: Topology, source: End, target: End, *, routing: Routing | None 
     (4, 0.81)
     """
     direction = direction_of(graph, source, target, routing)
-    return Paths(direction.network, finder_for(direction).paths(), direction.routing)
+    if top is not None and top < 1:
+        raise InputError(f"`top` is {top}. Ask for one path or more, or leave it out.")
+    if not weakest:
+        found = itertools.islice(finder_for(direction).paths(), top)
+        return Paths(direction.network, found, direction.routing)
+    ranked = weakest_paths(direction, top or USUAL_TOP)
+    if ranked.caveat:
+        warn(ranked.caveat)
+    return Paths(direction.network, ranked.paths, direction.routing)
 
 
 @question(Topic.STRUCTURE)

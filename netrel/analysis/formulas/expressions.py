@@ -1,7 +1,8 @@
 """From a problem's circuit or cuts to SymPy expressions."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy
 
@@ -15,6 +16,14 @@ from netrel.model.network import Network
 _READABLE = 40
 
 
+class Member(NamedTuple):
+    """What a step joins: an element, or else the earlier step of this `symbol`."""
+
+    part: int
+    name: str
+    symbol: sympy.Symbol | None = None
+
+
 @dataclass(frozen=True)
 class Step:
     """In a derivation, `symbol` = `expression` by the `rule` "series", "parallel" or "pivot"."""
@@ -23,6 +32,7 @@ class Step:
     expression: sympy.Expr
     rule: str
     reason: str
+    _members: tuple[Member, ...] = field(default=(), repr=False, compare=False)
 
 
 def leading_terms(problem: Problem, leaves: int, symbols: Symbols) -> sympy.Expr:
@@ -66,6 +76,12 @@ def expressed(
     called = {part: network.names[part] for part in values}
     flat: dict[int, list[int]] = {}
     steps: list[Step] = []
+
+    def as_member(part: int) -> Member:
+        if part in gates:
+            return Member(part, called[part], values[part])
+        return Member(part, f"{network.kind(part)} {called[part]}")
+
     for part, (kind, inputs) in gates.items():
         members = flat[part] = [
             m for each in inputs for m in (flat.pop(each) if each in absorbed else [each])
@@ -83,7 +99,8 @@ def expressed(
         called[part] = f"X{len(steps) + 1}" if named else "a branch"
         if named:
             reason = _reason(kind, [called[member] for member in members])
-            steps.append(Step(sympy.Symbol(called[part]), values[part], kind, reason))
+            joined = tuple(map(as_member, members)) if derivation else ()
+            steps.append(Step(sympy.Symbol(called[part]), values[part], kind, reason, joined))
             values[part], size[part] = steps[-1].symbol, 1
     return values[root], steps
 

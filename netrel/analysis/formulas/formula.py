@@ -1,13 +1,16 @@
 """Closed-form expressions, nested as the structure is."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
+from netrel import ledger
 from netrel.analysis.formulas.expressions import Step, expressed, leading_terms
-from netrel.analysis.formulas.symbols import TERMS, Meaning, Symbols
+from netrel.analysis.formulas.record import Formula
+from netrel.analysis.formulas.spelling import NAMES, respelt
+from netrel.analysis.formulas.symbols import TERMS, Symbols
 from netrel.analysis.question import (
     among,
     direction_of,
@@ -23,59 +26,18 @@ from netrel.engine.problem import Problem
 from netrel.engine.replay import backward_pass
 from netrel.engine.solver import Solver
 from netrel.engine.textbook.factoring import MAX_WORK, factor
-from netrel.errors import InputError, LimitError, argument, suggestion
+from netrel.engine.textbook.path_sets import factor_paths
+from netrel.errors import InputError, LimitError, argument, listing, suggestion
 from netrel.model.direction import End
 from netrel.model.network import Network, Topology
 
 FAILING = ("links", "nodes", "both")
 MAX_STATES = 30_000
-# Symbols written out in one expression.
-MAX_WRITTEN = 1_000_000
 # With coefficients that sum to more, a polynomial's terms cancel past the eleventh decimal.
 _SAFE_COEFFICIENTS = 10_000
 # For a formula in steps. Written out whole, a factored one is so much shorter than a swept one
 # that factoring gets all the time it may have.
 _FACTORING_WORK = 4000
-
-
-@dataclass(frozen=True)
-class ClosedForm:
-    """`expression` may use the symbols of `steps`, each of which may use those before it.
-
-    `quantity` is "availability" or "unavailability". Unless `exact`, these are only the leading
-    terms. `symbols` gives each basic symbol's `description` and `value`. For a polynomial,
-    `counts[k]` is the number of working states with k elements up; or, in unavailabilities, of
-    broken states with k down.
-    """
-
-    expression: sympy.Expr
-    steps: tuple[Step, ...]
-    quantity: str
-    exact: bool
-    symbols: dict[sympy.Symbol, Meaning]
-    notes: tuple[str, ...] = ()
-    routing: Routing = ANY_PATH
-    counts: tuple[int, ...] = ()
-    # What the polynomial is in, if floats cannot evaluate it as it is written.
-    _unstable_in: sympy.Expr | None = field(default=None, repr=False, compare=False)
-
-    def written_out(self) -> sympy.Expr:
-        """One expression in the basic symbols alone."""
-        sizes: dict[Any, int] = {}
-        values: dict[Any, Any] = {}
-        lines = [*((step.symbol, step.expression) for step in self.steps), (None, self.expression)]
-        for symbol, line in lines:
-            sizes[symbol] = sum(
-                sizes.get(a, 1) for a in sympy.preorder_traversal(line) if a.is_Symbol
-            )
-        if sizes[None] > MAX_WRITTEN:
-            raise LimitError(
-                f"Written out, the formula has more than {MAX_WRITTEN:,} symbols. "
-                "netrel.closed_form gives it in named steps, and identical=True as a polynomial."
-            )
-        for symbol, line in lines:
-            values[symbol] = line.xreplace(values)
-        return values[None]
 
 
 @question(Topic.STRUCTURE)
@@ -90,17 +52,19 @@ def formula(
     leading: bool = False,
     failing: str | None = None,
     counts: bool = False,
+    names: str | None = None,
     routing: Routing | None = None,
 ) -> sympy.Expr:
     """A direction's availability as one SymPy expression.
 
-    A node's symbol is `A_<id>`, a link's `A_<id>_<id>` and a risk group's `A_<name>`.
+    A node's symbol is `A_<id>`, a link's `A_<id>_<id>` and a risk group's `A_<name>`, unless
+    `names` says otherwise.
 
     Parameters
     ----------
     graph, source, target
         As for `availability`.
-    identical, by_type, terms, leading, failing, counts, routing
+    identical, by_type, terms, leading, failing, counts, names, routing
         As for `closed_form`.
 
     Returns
@@ -120,80 +84,24 @@ def formula(
     >>> formula(netrel.load(netrel.example("bridge")), "A", "B", identical=True)
     2*A**5 - 5*A**4 + 2*A**3 + 2*A**2
     """
-    style = _Style(identical or counts, by_type, terms, leading, failing, False, counts)
-    return _closed_form(graph, [source, target], style, routing, MAX_WORK).written_out()
-
-
-@question(Topic.STRUCTURE)
-def closed_form(
-    graph: Topology,
-    terminals: Iterable[End] | None = None,
-    *,
-    identical: bool = False,
-    by_type: bool = False,
-    terms: str = "availability",
-    leading: bool = False,
-    failing: str | None = None,
-    derivation: bool = False,
-    counts: bool = False,
-    routing: Routing | None = None,
-) -> ClosedForm:
-    """The formula of a direction or of a connectivity, in named steps if it is large.
-
-    Parameters
-    ----------
-    graph : networkx.Graph
-    terminals : list, optional
-        Two are a direction. More must all be up and joined; by default every node.
-    identical : bool
-        One symbol for all elements, which gives the reliability polynomial.
-    by_type : bool
-        One symbol for each equipment type.
-    terms : {"availability", "unavailability", "mtbf"}
-        What the symbols stand for. In unavailabilities, the formula gives the unavailability.
-    leading : bool
-        Only the unavailability's terms of lowest order.
-    failing : {None, "links", "nodes", "both"}
-        Put symbols on these, whatever their data. A graph with no data has them on its links.
-    derivation : bool
-        Make every reduction and pivot a step.
-    counts : bool
-        The polynomial by counts of working states, whose terms are all positive.
-    routing : Routing, optional
-        Fixed routes or a protection.
-
-    Returns
-    -------
-    ClosedForm
-
-    Raises
-    ------
-    LimitError
-        If the sweep behind the formula has more than 30,000 states.
-
-    Examples
-    --------
-    >>> import netrel
-    >>> closed_form(netrel.load(netrel.example("bridge")), ["A", "B"], leading=True).expression
-    U_1*U_2 + U_4*U_5
-    """
-    style = _Style(identical or counts, by_type, terms, leading, failing, derivation, counts)
-    return _closed_form(graph, terminals, style, routing, _FACTORING_WORK)
+    style = Style(identical or counts, by_type, terms, leading, failing, False, counts, names)
+    return derive(graph, [source, target], style, routing, MAX_WORK).written_out()
 
 
 @dataclass(frozen=True)
-class _Style:
-    identical: bool
-    by_type: bool
-    terms: str
-    leading: bool
-    failing: str | None
-    derivation: bool
-    counts: bool
+class Style:
+    identical: bool = False
+    by_type: bool = False
+    terms: str = "availability"
+    leading: bool = False
+    failing: str | None = None
+    derivation: bool = False
+    counts: bool = False
+    names: str | None = None
 
     def __post_init__(self) -> None:
-        for given, known in ((self.terms, TERMS), (self.failing or FAILING[0], FAILING)):
-            if given not in known:
+        for given, known in ((self.terms, TERMS), (self.failing, FAILING), (self.names, NAMES)):
+            if given is not None and given not in known:
                 raise InputError(f"{given!r} is not one of the choices. {suggestion(given, known)}")
         if self.identical and self.by_type:
             raise InputError("Choose one symbol for all elements or one for each type, not both.")
@@ -205,67 +113,87 @@ class _Style:
             raise InputError("The form by counts is whole, and has no steps. Ask for one thing.")
 
 
-def _closed_form(
+def derive(
     graph: Topology,
     terminals: Iterable[End] | None,
-    style: _Style,
+    style: Style,
     routing: Routing | None,
-    factoring_work: int,
-) -> ClosedForm:
-    network = network_of(graph, needs_data=False)
+    factoring_work: int | None = None,
+) -> Formula:
+    network, routing = network_of(graph, needs_data=False), checked(routing)
     if not style.identical:
         reads(Topic.FAILURE | Topic.TYPES if style.by_type else Topic.FAILURE)
     variable, notes = _variable(network, style.failing)
     names = terminals if terminals is None or isinstance(terminals, str) else list(terminals)
     notes += network.left_out(network.nodes if names is None else ())
-    problem, leaves = _problem(network, names, checked(routing), variable), len(network.keys)
-    terms = "unavailability" if style.leading else style.terms
-    symbols = Symbols(network, terms, style.identical, style.by_type)
+    problem, subject, nodes = _problem(network, names, routing, variable)
+    terms, leaves = "unavailability" if style.leading else style.terms, len(network.keys)
+    symbols = Symbols(network, variable, terms, style.identical, style.by_type)
     steps: Sequence[Step] = ()
     counts, unstable_in = list[int](), None
     if style.leading:
         expression = leading_terms(problem, leaves, symbols)
     elif style.identical and not style.derivation:
-        common, solver = symbols.of(0), Solver(problem, leaves, pruned=True)
-        coefficients = backward_pass.polynomial(solver, symbols.dual)
-        counts = backward_pass.counts(coefficients, len(solver.leaves))
+        common, (coefficients, size) = symbols.of(0), _polynomial(problem, leaves, symbols.dual)
+        counts = backward_pass.counts(coefficients, size)
         rest = 1 - common if style.counts else 1
         expression = sympy.Add(
             *(
-                sympy.Mul(factor, common**power, rest ** (len(counts) - 1 - power))
+                sympy.Mul(factor, common**power, rest ** (size - power))
                 for power, factor in enumerate(counts if style.counts else coefficients)
             )
         )
         unstable_in = common if sum(map(abs, coefficients)) > _SAFE_COEFFICIENTS else None
     else:
-        circuit, root = _circuit(problem, leaves, factoring_work)
+        circuit, root = _circuit(problem, leaves, factoring_work or _FACTORING_WORK)
         expression, steps = expressed(network, circuit, root, symbols, style.derivation)
     used = set().union(expression.free_symbols, *(step.expression.free_symbols for step in steps))
-    return ClosedForm(
+    if used and not style.identical:
+        ledger.used("names")
+    form = Formula(
         expression,
         tuple(steps),
         "unavailability" if symbols.dual else "availability",
         not style.leading,
         {symbol: meaning for symbol, meaning in symbols.meanings.items() if symbol in used},
         notes,
-        checked(routing),
+        routing,
         tuple(counts),
         unstable_in,
+        subject,
+        nodes,
+        style.derivation,
     )
+    return respelt(form, style.names)
 
 
-def _problem(network: Network, names: Any, routing: Routing, variable: set[int]) -> Problem:
-    if routing != ANY_PATH and not routing.fixed:
+def _problem(
+    network: Network, names: Any, routing: Routing, variable: set[int]
+) -> tuple[Problem, str, tuple[int, ...]]:
+    """Also what it is of: in words, and as nodes."""
+    if routing.demand is not None and not routing.fixed:
         raise InputError(
-            f"There is no closed form for {routing}: which paths serve turns on every length and "
-            "capacity. Give routes or a protection."
+            f"There is no closed form for {routing}: a demand may be split, so no list of paths "
+            "says when it gets through. Give routes or a protection."
         )
     if isinstance(names, list) and len(names) == 2:
-        return direction_of(network, names[0], names[1], routing, False).problem(variable)
+        direction = direction_of(network, names[0], names[1], routing, False)
+        return direction.problem(variable), direction.title, direction.terminals
     if routing != ANY_PATH:
         raise InputError("A routing is for a direction. Name its two ends.")
     among(network, nodes := network.terminals(names))
-    return network.problem(nodes, variable, mutual=True)
+    subject = "every node" if names is None else listing(network.names[node] for node in nodes)
+    return network.problem(nodes, variable, mutual=True), f"{subject} being up and joined", nodes
+
+
+def _polynomial(problem: Problem, leaves: int, dual: bool) -> tuple[list[int], int]:
+    """Its coefficients, and how many elements it rests on."""
+    if problem.condition:
+        circuit, root = _circuit(problem, leaves, 0)
+        size = sum(part < leaves for part in circuit.below([root]))
+        return backward_pass.polynomial_of(circuit, root, size, dual), size
+    solver = Solver(problem, leaves, pruned=True)
+    return backward_pass.polynomial(solver, dual), len(solver.leaves)
 
 
 def _variable(network: Network, failing: str | None) -> tuple[set[int], tuple[str, ...]]:
@@ -288,6 +216,12 @@ def _variable(network: Network, failing: str | None) -> tuple[set[int], tuple[st
 def _circuit(problem: Problem, leaves: int, factoring_work: int) -> tuple[Circuit, int]:
     """Factoring gives the shorter formula, and the sweep reaches much further."""
     circuit = Circuit(leaves)
+    if problem.condition:
+        too_many = (
+            "The paths within these limits are too many for a formula. Tighten a limit, or ask "
+            f"for the leading terms ({argument('leading', True)})."
+        )
+        return circuit, factor_paths(circuit, problem, too_many)
     try:
         return circuit, factor(circuit, problem, Budget(), factoring_work)
     except LimitError:

@@ -1,14 +1,16 @@
 """The symbols of a formula, and what stands for each element in terms of them."""
 
+import functools
 import math
 import unicodedata
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
 
 from netrel import ledger
+from netrel.engine.circuit import Chance
 from netrel.errors import LimitError, argument
 from netrel.model.network import Network
 from netrel.model.units import Unit
@@ -23,6 +25,9 @@ class Meaning:
 
     description: str
     value: float | None
+    _label: str = field(default="", repr=False, compare=False)
+    # One minus an availability, which has the digits that the float loses.
+    _complement: float | None = field(default=None, repr=False, compare=False)
 
 
 def identifier(text: str) -> str:
@@ -34,8 +39,10 @@ def identifier(text: str) -> str:
 class Symbols:
     """In terms of "unavailability" an expression is a chance of being down, else of being up."""
 
-    def __init__(self, network: Network, terms: str, identical: bool, by_type: bool) -> None:
-        self._network, self._terms = network, terms
+    def __init__(
+        self, network: Network, variable: set[int], terms: str, identical: bool, by_type: bool
+    ) -> None:
+        self._network, self._variable, self._terms = network, variable, terms
         self._identical, self._by_type = identical, by_type
         self.dual = terms == "unavailability"
         self.meanings: dict[sympy.Symbol, Meaning] = {}
@@ -82,12 +89,19 @@ class Symbols:
         network = self._network
         unit = network.units[element]
         if self._identical:
-            return self._basic(None, "every failing element", None)
+            return self._basic(None, "", "every failing element", self._common_chance)
         if self._by_type and unit.standard and unit.has_data:
             ledger.used("by_type")
             return unit.fold(lambda each, parts: self._of_unit(each, parts, leading))
-        described = f"{network.kind(element)} {network.names[element]}"
-        return self._basic(element, described, unit.chance if unit.has_data else None)
+        name, chance = network.names[element], unit.chance if unit.has_data else None
+        return self._basic(element, name, f"{network.kind(element)} {name}", chance)
+
+    @functools.cached_property
+    def _common_chance(self) -> Chance | None:
+        """That of every element with a symbol, if they all have one and the same."""
+        units = [self._network.units[element] for element in self._variable]
+        alike = len({repr(unit.chance) for unit in units}) == 1 and units[0].has_data
+        return units[0].chance if alike else None
 
     def _of_unit(self, unit: Unit, parts: list[Any], leading: bool) -> Any:
         inner = [
@@ -95,7 +109,7 @@ class Symbols:
         ]
         if unit.own:
             name = unit.equipment or ""
-            inner.append(self._basic(("type", name), f"one {name}", unit.own.chance))
+            inner.append(self._basic(("type", name), name, f"one {name}", unit.own.chance))
         if unit.count > _MAX_COPIES:
             raise LimitError(
                 f"A formula by type takes a count of up to {_MAX_COPIES}. Leave out "
@@ -116,7 +130,7 @@ class Symbols:
             )
         )
 
-    def _basic(self, owner: Hashable, described: str, chance: Any) -> Any:
+    def _basic(self, owner: Hashable, label: str, described: str, chance: Any) -> Any:
         if owner in self._made:
             return self._made[owner]
         subscript = self._subscripts.get(owner, "")
@@ -124,7 +138,8 @@ class Symbols:
 
         def symbol(letter: str, quantity: str, value: float | None) -> sympy.Symbol:
             made = sympy.Symbol(letter + subscript)
-            self.meanings[made] = Meaning(f"{quantity} of {described}", value)
+            complement = down if letter == "A" else None
+            self.meanings[made] = Meaning(f"{quantity} of {described}", value, label, complement)
             return made
 
         if self._terms == "mtbf":

@@ -10,7 +10,9 @@ from netrel.analysis.connection.overview import Overview, overview
 from netrel.analysis.connection.pair_table import Pairs
 from netrel.analysis.connection.pairs import pairs_of, protected_pairs
 from netrel.analysis.connection.path_finder import has_paths
-from netrel.analysis.formulas.formula import ClosedForm, closed_form
+from netrel.analysis.formulas.formula import Style, derive
+from netrel.analysis.formulas.record import Formula
+from netrel.analysis.formulas.spelling import readable
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import (
     Check,
@@ -27,7 +29,7 @@ from netrel.analysis.result import Result
 from netrel.analysis.weak_points.cuts import CutSet, cuts_of
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.analysis.weak_points.weak_pair import weak_pair
-from netrel.analysis.weak_points.weakest_paths import WeakestPaths, weakest_paths
+from netrel.analysis.weak_points.weakest_paths import USUAL_TOP, WeakestPaths, weakest_paths
 from netrel.attributes.routing import Routing
 from netrel.attributes.values import Quantity
 from netrel.attributes.vocabulary import Topic
@@ -35,7 +37,7 @@ from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
 
-_PATHS, _DIRECTIONS = 5, 20
+_DIRECTIONS = 20
 # No formula of more failing elements than this is short.
 _MOST_FOR_FORMULA = 40
 # Past either, a weak direction is found from the structure instead of among all.
@@ -53,7 +55,7 @@ class Dossier:
     weakest: WeakestPaths | None
     cuts: list[CutSet] | None
     importances: Importances
-    formula: ClosedForm | None
+    formula: Formula | None
     directions: list[tuple[Hashable, Hashable, Result]]
     direction_count: int
     directions_routing: Routing
@@ -92,7 +94,7 @@ def dossier(
     found = importances(direction, options.for_one_of(2))
     weakest = cuts = None
     with suppress(LimitError):
-        weakest = weakest_paths(direction, _PATHS, options) if has_paths(direction) else None
+        weakest = weakest_paths(direction, USUAL_TOP) if has_paths(direction) else None
     with suppress(LimitError):
         cuts = cuts_of(direction, 2)
     return Dossier(
@@ -161,13 +163,13 @@ def _worst(
     return direction_of(network, *next(iter(pairs)), routing), because
 
 
-def _short_formula(direction: Direction, found: Importances) -> ClosedForm | None:
+def _short_formula(direction: Direction, found: Importances) -> Formula | None:
     few = sum(entry.birnbaum > 0 for entry in found.values()) <= _MOST_FOR_FORMULA
-    if few and (direction.routing.fixed or not direction.routed):
+    if few and has_paths(direction):
         with suppress(LimitError):
             ends = [direction.source, direction.target]
-            formula = closed_form(direction.network, ends, routing=direction.routing)
-            return formula if len(formula.steps) <= 6 else None
+            formula = derive(direction.network, ends, Style(), direction.routing)
+            return readable(formula) if len(formula.steps) <= 6 else None
     return None
 
 

@@ -1,21 +1,16 @@
-"""What the plots of one direction show: its weakest paths, and its answer to better elements."""
+"""A direction's least available paths."""
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from netrel.analysis.connection.availability import compute
-from netrel.analysis.connection.path_finder import finder_for, has_paths
-from netrel.analysis.connection.routed import no_path_note
-from netrel.analysis.connection.solving import from_solution
-from netrel.analysis.options import Options
-from netrel.analysis.result import Path, Result
-from netrel.engine.circuit import NEVER, Chance
-from netrel.errors import InputError
+from netrel.analysis.connection.path_finder import finder_for
+from netrel.analysis.result import Path
 from netrel.model.direction import Direction
 
 # To find the weakest, all must be listed: a few seconds.
 MAX_LISTED = 20_000
+USUAL_TOP = 5
 _WORTH_COUNTING, _EFFORT = 400, 2_000_000
 
 
@@ -24,18 +19,27 @@ class WeakestPaths:
     """`paths` run from the weakest up. Unless `of_all`, they are the best few of too many."""
 
     direction: Direction
-    result: Result
     paths: Sequence[Path]
     count: int
     count_is_complete: bool
     of_all: bool
 
+    @property
+    def caveat(self) -> str | None:
+        if self.of_all:
+            return None
+        return (
+            f"There are too many paths to find the weakest (the limit is {MAX_LISTED:,}). These "
+            f"are the best {len(self.paths)}, weakest first. Cut sets show where a mesh is weak."
+        )
 
-def weakest_paths(direction: Direction, top: int, options: Options) -> WeakestPaths:
-    """Fixed routes all come, and in their own order."""
-    finder, result = finder_for(direction), compute(direction, options)
+
+def weakest_paths(direction: Direction, top: int) -> WeakestPaths:
+    """Fixed routes come in their own order."""
+    finder = finder_for(direction)
     if direction.routing.fixed:
-        return WeakestPaths(direction, result, result.routes[:top], len(result.routes), True, True)
+        routes = list(map(finder.record, direction.fixed.walks))
+        return WeakestPaths(direction, routes[:top], len(routes), True, True)
     count, complete = finder.quick_count
     if not complete and len(finder.fallible) <= _WORTH_COUNTING:
         count, complete = finder.count(MAX_LISTED, _EFFORT)
@@ -43,37 +47,4 @@ def weakest_paths(direction: Direction, top: int, options: Options) -> WeakestPa
     walks = (
         finder.weakest_walks(top) if of_all else list(itertools.islice(finder.walks(), top))[::-1]
     )
-    return WeakestPaths(direction, result, list(map(finder.record, walks)), count, complete, of_all)
-
-
-@dataclass(frozen=True)
-class CurvePoint:
-    """With every failing element at one availability."""
-
-    element_availability: float
-    result: Result
-    independent_paths_estimate: float | None
-
-
-def availability_curve(direction: Direction, options: Options) -> list[CurvePoint]:
-    """From perfect elements down to dead ones, or until the bounds grow too wide to draw."""
-    leaves = len(direction.network.keys)
-    solver = options.solver(direction.problem(), leaves)
-    finder = finder_for(direction) if has_paths(direction) else None
-    if NEVER in solver.factors:
-        raise InputError(f"{no_path_note(direction)} Choose two nodes that are joined.")
-    wide = not options.insists and not solver.narrow
-    downs = [0.0, 0.001, 0.002, 0.005, 0.01, 0.015, *(step / 40 for step in range(1, 41))]
-    points = []
-    for down in downs:
-        chances = [Chance(1 - down, down)] * leaves
-        if wide:
-            solution = solver.once(solver.circuit.evaluate(chances), 1e-9, options.budget())
-        else:
-            solution = options.solve(solver, chances, options.budget())
-        if solution.worst.down - solution.best.down > 0.01 or solution.stopped_by:
-            break
-        estimate = finder.as_independent(chances)[0] if finder else None
-        result = from_solution(solution, False, options)
-        points.append(CurvePoint(1 - down, result, estimate))
-    return points[::-1]
+    return WeakestPaths(direction, list(map(finder.record, walks)), count, complete, of_all)

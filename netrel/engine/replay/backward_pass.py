@@ -1,6 +1,7 @@
 """Replay recorded sweeps backwards: for importance, for polynomials and for formulas."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy import ndarray
 
 from netrel.engine import strategy
 from netrel.engine.budget import Budget
-from netrel.engine.circuit import ALWAYS, NEVER, SERIES, UP, Chance, in_series
+from netrel.engine.circuit import ALWAYS, NEVER, SERIES, UP, Chance, Circuit, in_series
 from netrel.engine.replay.decision_diagram import Decisions, reduced
 from netrel.engine.replay.kernels import influence
 from netrel.engine.solver import Solution, Solver
@@ -60,29 +61,48 @@ def as_part(solver: Solver, most_states: int, too_large: str) -> int:
 
 
 def polynomial(solver: Solver, of_unavailability: bool) -> list[int]:
-    """Coefficients, lowest power first, of A in the elements' common A, or of U in their U.
-
-    The polynomial is evaluated at one huge power of two, so that Python's integers do the
-    polynomial arithmetic, and its coefficients are read off as digits (Kronecker substitution).
-    """
-    circuit = solver.circuit
+    """Coefficients, lowest power first, of A in the elements' common A, or of U in their U."""
     degree = len(solver.leaves)
+    too_large = _checked(degree)
+    diagrams = whole_diagrams(solver, _MAX_POLYNOMIAL_WORK / max(degree, 50) ** 2, too_large)
+
+    def availability(ups: list[int]) -> int:
+        def decide(part: int, high: int, low: int) -> int:
+            return low + ups[part] * (high - low)
+
+        cores = (diagram.fold(1, 0, decide) for diagram in diagrams)
+        return math.prod([*(ups[part] for part in solver.factors), *cores])
+
+    return _coefficients(solver.circuit, degree, availability, of_unavailability)
+
+
+def polynomial_of(circuit: Circuit, part: int, degree: int, of_unavailability: bool) -> list[int]:
+    """Likewise, for one part of a circuit that rests on `degree` elements."""
+    _checked(degree)
+    return _coefficients(circuit, degree, lambda ups: ups[part], of_unavailability)
+
+
+def _checked(degree: int) -> str:
+    """The message for a polynomial that is too large, which is raised if its degree shows that."""
     too_large = (
         f"The polynomial of these {degree:,} elements is too large to derive. "
         f"Its leading terms ({argument('leading', True)}) are within reach."
     )
     if degree > _MAX_DEGREE:
         raise LimitError(too_large)
-    diagrams = whole_diagrams(solver, _MAX_POLYNOMIAL_WORK / max(degree, 50) ** 2, too_large)
+    return too_large
+
+
+def _coefficients(
+    circuit: Circuit, degree: int, availability: Callable[[list[int]], int], of_unavailability: bool
+) -> list[int]:
+    """The polynomial is evaluated at one huge power of two, so that Python's integers do the
+    polynomial arithmetic, and its coefficients are read off as digits (Kronecker substitution).
+    """
     bits = (3**degree).bit_length() + 2  # no coefficient exceeds 3 ** degree
     base = 1 << bits
     leaf = Chance(1 - base, base) if of_unavailability else Chance(base, 1 - base)
-    ups = [chance.up for chance in circuit.evaluate([leaf] * circuit.leaves)]
-    value = 1
-    for part in solver.factors:
-        value *= ups[part]
-    for diagram in diagrams:
-        value *= diagram.fold(1, 0, lambda part, high, low: low + ups[part] * (high - low))
+    value = availability([chance.up for chance in circuit.evaluate([leaf] * circuit.leaves)])
     if of_unavailability:
         value = 1 - value
     coefficients = []

@@ -1,139 +1,109 @@
 """A closed form as LaTeX that fits the page, and needs only pdflatex and amsmath."""
 
-import re
-from collections.abc import Iterator, Mapping
-from typing import Any
-
-from anyascii import anyascii
-from sympy.printing.latex import LatexPrinter
-
-from netrel.analysis.formulas.formula import ClosedForm
-from netrel.views.formulas.plain import EngineersOrder, legend_rows, letter_and_subscript, tokens
+from netrel.analysis.formulas.record import Formula
+from netrel.analysis.formulas.spelling import letter_and_subscript, readable
+from netrel.views.formulas.plain import figure, legend_rows
+from netrel.views.formulas.tex_math import Printer, number, rows, subscript_width
+from netrel.views.formulas.tex_text import escaped, latin, prose
 from netrel.views.text import clean
 
-_SPELT = {
-    "\\": "textbackslash",
-    "~": "textasciitilde",
-    "^": "textasciicircum",
-    "<": "textless",
-    ">": "textgreater",
-    "|": "textbar",
-}
-# Widths are in points at 10 pt, and err on the wide side. An article's line has 345.
-_LINE, _OPERATOR, _BRACKET, _DIGIT, _LETTER = 255.0, 12.5, 4.0, 5.0, 9.0
-_LONGEST_SUBSCRIPT, _LONGEST_NUMBER, _LONGEST_WORD = 24, 35, 30
 # TeX holds a whole environment in its memory.
 _ROWS_AT_A_TIME = 200
+# A tabular cannot break across pages, so a long table is several, of about so many lines.
+_LINES_OF_A_TABLE = 12
+# In points: the line, the gaps between three columns, the values, a letter, and a subscript.
+_PAGE, _GAPS, _VALUE, _LETTER, _WIDEST_SUBSCRIPT = 345, 26, 100, 5.5, 110
 
 
-class _Printer(EngineersOrder, LatexPrinter):
-    def __init__(self, subscripts: Mapping[str, str]) -> None:
-        super().__init__()
-        self.subscripts = subscripts
-
-    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
-        return self.named(symbol.name)
-
-    def named(self, name: str) -> str:
-        letter, subscript = self._split(name)
-        letter = letter if len(letter) == 1 else rf"\mathrm{{{letter}}}"
-        if subscript and not subscript.isdigit():
-            subscript = rf"\text{{{_escaped(subscript)}}}"
-        return f"{letter}_{{{subscript}}}" if subscript else letter
-
-    def _split(self, name: str) -> tuple[str, str]:
-        letter, subscript = letter_and_subscript(name)
-        return letter, self.subscripts.get(subscript, subscript)
-
-    def pieces(self, token: str) -> Iterator[tuple[str, float]]:
-        """A token's LaTeX with its width. Only a very long number has more than one piece."""
-        if token.isdigit():
-            size = len(token) if len(token) <= _LONGEST_NUMBER else 5
-            for start in range(0, len(token), size):
-                yield (r"\," if start else "") + token[start : start + size], _DIGIT * size + 2
-        elif token.startswith("**"):
-            yield f"^{{{token[2:]}}}", _DIGIT * (len(token) - 2)
-        elif token in "()/*":
-            yield token, _BRACKET + (token == "/")
-        elif token in "+-":
-            yield token, _OPERATOR
-        else:
-            letter, subscript = self._split(token)
-            wide = sum(char.isupper() or char in "mw" for char in subscript)
-            yield self.named(token), _LETTER * len(letter) + 4.6 * len(subscript) + 3.6 * wide
-
-    def lines(self, expression: Any) -> list[str]:
-        """Each break is at the shallowest operator in the second half of its line."""
-        pieces = [piece for token in tokens(expression) for piece in self.pieces(token)]
-        if sum(width + 1 for _, width in pieces) <= _LINE:
-            return [self.doprint(expression)]
-        lines, start, depth = [], 0, 0
-        used, places = 0.0, list[tuple[bool, int, int]]()
-        for index, (piece, width) in enumerate(pieces):
-            if index > start and (piece in "+-*/" or piece.startswith(r"\,")):
-                places.append((used > _LINE / 2, -2 * depth - (piece not in "+-"), index))
-            depth += (piece == "(") - (piece == ")")
-            used += width
-            if used > _LINE - 2 * _OPERATOR and places:
-                end = max(places)[2]
-                lines.append(_joined(pieces[start:end]))
-                start, used = end, sum(each for _, each in pieces[end : index + 1])
-                places = [(False, *place[1:]) for place in places if place[2] > end]
-        return [*lines, _joined(pieces[start:])]
+def as_document(form: Formula) -> list[str]:
+    form = readable(form)
+    title = f"The {form.quantity} of {form._subject}"
+    about = [f"Routing: {form.routing}.", *form.notes]
+    about += [] if form.exact else ["These are only the terms of lowest order, an approximation."]
+    return [
+        r"\documentclass{article}",
+        r"\usepackage{amsmath}",
+        r"\begin{document}",
+        r"\raggedright",
+        rf"\section*{{{prose(title)}}}",
+        prose(" ".join(about)),
+        *as_latex(form),
+        *_result(form),
+        r"\end{document}",
+    ]
 
 
-def _joined(pieces: list[tuple[str, float]]) -> str:
-    first = r"\times" if pieces[0][0] == "*" else pieces[0][0]
-    return " ".join([first, *(piece for piece, _ in pieces[1:] if piece != "*")])
+def _result(form: Formula) -> list[str]:
+    if form._is_derivation or not form.symbols or not (numbers := form._numbers()):
+        return []
+    value, about = number(figure(form, None, numbers[None])), "" if form.exact else "about "
+    return ["", rf"\medskip With these values, the {form.quantity} is {about}${value}$."]
 
 
-def _escaped(text: str) -> str:
-    def spelt(char: re.Match[str]) -> str:
-        return rf"\{_SPELT[char[0]]}{{}}" if char[0] in _SPELT else "\\" + char[0]
+def as_latex(form: Formula) -> list[str]:
+    """`align*` environments, and then a table of the symbols."""
+    form = readable(form)
+    printer = Printer(_subscripts(form), escaped)
+    return [*_equations(form, printer), *_table(form, printer)]
 
-    text = re.sub(r"[\\~^<>|&%$#_{}]", spelt, anyascii(clean(text)))
-    return re.sub(r"(?<=-)(?=-)|(?=`)", "{}", text).replace('"', "''")  # no ligatures
+
+def as_equations(form: Formula) -> list[str]:
+    """Only the environments, with the symbols as they are spelt in `form`."""
+    return _equations(form, Printer(_subscripts(form), escaped))
 
 
-def _in_latin(form: ClosedForm) -> dict[str, str]:
-    """A short and distinct stand-in for each subscript that pdflatex cannot set, or fit."""
-    subscripts = dict.fromkeys(letter_and_subscript(name)[1] for name, _, _ in legend_rows(form))
-    taken = {each for each in subscripts if each.isascii() and len(each) <= _LONGEST_SUBSCRIPT}
-    found = {}
-    for subscript in [each for each in subscripts if each not in taken]:
-        stem = name = re.sub(r"\W", "", anyascii(subscript))[: _LONGEST_SUBSCRIPT - 4]
+def _subscripts(form: Formula) -> dict[str, str]:
+    """A short and distinct text in Latin letters for each."""
+    spelt = dict.fromkeys(letter_and_subscript(name)[1] for name, _, _ in legend_rows(form))
+    wanted = {each: form._typeset.get(each, each) for each in spelt if each}
+    found, taken = {}, {""}
+    # Those that can stand as they are come first.
+    for each in sorted(wanted, key=lambda each: not wanted[each].isascii()):
+        stem = text = " ".join(latin(wanted[each]).split())
+        while subscript_width(text) > _WIDEST_SUBSCRIPT - (14 if text != stem else 0):
+            text = text[:-1]  # with room for a number
+        stem = text
         copies = 1
-        while not name or name in taken:
+        while text in taken:
             copies += 1
-            name = f"{stem}_{copies}"
-        taken.add(name)
-        found[subscript] = name
+            text = f"{stem}_{copies}"
+        taken.add(text)
+        found[each] = text
     return found
 
 
-def _reason(text: str) -> str:
-    words = re.findall(rf"\S{{1,{_LONGEST_WORD}}}", anyascii(clean(text)))
-    return rf"\intertext{{\raggedright {' '.join(map(_escaped, words))}}}"
-
-
-def as_latex(form: ClosedForm, reasons: bool = False) -> list[str]:
-    """`align*` environments. A comment explains each symbol that had to be spelt anew."""
-    printer = _Printer(_in_latin(form))
-    equations = [(printer.named(s.symbol.name), "=", s.expression, s.reason) for s in form.steps]
-    relation = "=" if form.exact else r"\approx"
-    equations.append((rf"\text{{{form.quantity}}}", relation, form.expression, ""))
-    rows = []
-    for left, relation, expression, reason in equations:
-        first, *rest = printer.lines(expression)
-        lead = f"{_reason(reason)} " if reasons and reason else ""
-        rows += [f"{lead}{left} &{relation} {first}", *(rf"&\quad {line}" for line in rest)]
+def _equations(form: Formula, printer: Printer) -> list[str]:
     lines = [
         f"% {printer.named(name)} is the {clean(meaning)}"
         for name, _, meaning in legend_rows(form)
-        if letter_and_subscript(name)[1] in printer.subscripts
+        if not meaning.isascii()
     ]
-    for start in range(0, len(rows), _ROWS_AT_A_TIME):
-        *most, last = rows[start : start + _ROWS_AT_A_TIME]
-        ended = (rf"{row} \displaybreak[0]\\" for row in most)
-        lines += [r"\begin{align*}", *ended, last, r"\end{align*}"]
+    listed = list(rows(form, printer))
+    for start in range(0, len(listed), _ROWS_AT_A_TIME):
+        (before, first), *rest = listed[start : start + _ROWS_AT_A_TIME]
+        body = [first]
+        for sentence, row in rest:
+            body[-1] += r" \displaybreak[0]\\"
+            body.append(rf"\intertext{{\raggedright {prose(sentence)}}} {row}" if sentence else row)
+        lines += ["", rf"{{\raggedright {prose(before)}\par}}"] if before else []
+        lines += [r"\begin{align*}", *body, r"\end{align*}"]
     return lines
+
+
+def _table(form: Formula, printer: Printer) -> list[str]:
+    if not (legend := legend_rows(form)):
+        return []
+    symbols = round(max(36, *(printer.width(name) for name, _, _ in legend)))
+    values = _VALUE if any(value for _, value, _ in legend) else 0
+    meanings = _PAGE - _GAPS - symbols - values
+    begin = (
+        rf"\noindent\begin{{tabular}}{{@{{}}p{{{symbols}pt}}p{{{meanings}pt}}p{{{values}pt}}@{{}}}}"
+    )
+    lines, used = ["", begin, rf"Symbol & Meaning & {'Value' if values else ''} \\ \hline"], 0
+    for name, value, meaning in legend:
+        if used >= _LINES_OF_A_TABLE:
+            lines, used = [*lines, r"\end{tabular}", "", begin], 0
+        used += 1 + int(_LETTER * len(meaning) / meanings)
+        cells = f"${printer.named(name)}$", rf"\raggedright {prose(meaning)}"
+        lines.append(rf"{' & '.join(cells)} & {f'${number(value)}$' if value else ''} \\")
+    return [*lines, r"\end{tabular}"]

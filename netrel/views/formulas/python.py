@@ -6,26 +6,53 @@ from typing import Any
 
 import sympy
 
-from netrel.analysis.formulas.formula import ClosedForm
+from netrel.analysis.formulas.record import Formula
+from netrel.analysis.formulas.spelling import letter_and_subscript
 from netrel.views.formulas.plain import legend_rows, written
 from netrel.views.text import clean
 
 # Python's compiler recurses once for each operator in a row.
 _MOST_OPERANDS = 100
+_NEVER_FAILING = {"A": 1.0, "U": 0.0}
+_COMPLEMENT = [
+    "",
+    "",
+    "def availability(*values, **named):",
+    "    return 1 - unavailability(*values, **named)",
+]
 
 
-def as_python(form: ClosedForm, reasons: bool = False) -> list[str]:
-    """A function with one argument for each symbol."""
-    lines = [f"def {form.quantity}("]
-    lines += [f"    {name},  # {clean(meaning)}" for name, _, meaning in legend_rows(form)]
-    lines.append("):")
+def as_python(form: Formula) -> list[str]:
+    """A module, whose function has one argument for each symbol."""
+    lines = [f"def {form.quantity}(", *_arguments(form)]
+    lines.append(f"    # The {form.quantity} of {clean(form._subject)}. Routing: {form.routing}.")
     if form._unstable_in is not None:
-        return lines + _by_shares(form)
-    for step in form.steps:
-        line = f"    {step.symbol} = {written(_shortened(step.expression, lines))}"
-        lines.append(f"{line}  # {clean(step.reason)}" if reasons else line)
-    line = f"    return {written(_shortened(form.expression, lines))}"
-    return [*lines, line if form.exact else f"{line}  # leading terms only"]
+        lines += _by_shares(form)
+    else:
+        for step in form.steps:
+            line = f"    {step.symbol} = {written(_shortened(step.expression, lines))}"
+            lines.append(f"{line}  # {clean(step.reason)}" if form._is_derivation else line)
+        line = f"    return {written(_shortened(form.expression, lines))}"
+        lines.append(line if form.exact else f"{line}  # leading terms only")
+    return lines if form.quantity == "availability" else lines + _COMPLEMENT
+
+
+def _arguments(form: Formula) -> list[str]:
+    """The network's values are the defaults. One that it lacks is an error if it is left out."""
+    values = {symbol.name: meaning.value for symbol, meaning in form.symbols.items()}
+    has_defaults = any(value is not None for value in values.values())
+    lines, unknown = [], []
+    for name, _, meaning in legend_rows(form):
+        value = values[name]
+        if value is None and has_defaults:
+            value = _NEVER_FAILING.get(letter_and_subscript(name)[0])
+            unknown += [name] if value is None else []
+        default = f"={value if value is None else float(value)!r}" if has_defaults else ""
+        lines.append(f"    {name}{default},  # {clean(meaning)}")
+    lines.append("):")
+    for name in unknown:
+        lines += [f"    if {name} is None:", f'        raise TypeError("{name} needs a value.")']
+    return lines
 
 
 def _shortened(expression: Any, lines: list[str]) -> Any:
@@ -38,7 +65,7 @@ def _shortened(expression: Any, lines: list[str]) -> Any:
     return expression if tuple(parts) == expression.args else expression.func(*parts)
 
 
-def _by_shares(form: ClosedForm) -> list[str]:
+def _by_shares(form: Formula) -> list[str]:
     """De Casteljau's scheme, which takes only means of positive numbers."""
     size = len(form.counts) - 1
     shares = ", ".join(repr(count / math.comb(size, k)) for k, count in enumerate(form.counts))

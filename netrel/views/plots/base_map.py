@@ -1,4 +1,4 @@
-"""What every picture of the topology has: grey nodes and links, labels, a legend, a scale."""
+"""What every picture of the topology has: grey nodes and links, labels, a scale, bars."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -11,9 +11,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Rectangle
+from numpy import ndarray
 
+from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.plots.figures import COLOURS, GREY, INK, LITERAL, legend
+from netrel.views.plots.figures import COLOURS, GREY, INK, LITERAL
+from netrel.views.plots.labels import Label, placed
+from netrel.views.plots.lettering import width as text_width
+from netrel.views.plots.lettering import wrapped
 from netrel.views.plots.outlines import CREDIT
 from netrel.views.plots.scene import Scene
 
@@ -25,19 +30,43 @@ _SUBSCRIBER: dict[str, Any] = {
     "markersize": 11,
     "linestyle": "",
 }
-LEGEND_HEIGHT = 20
 _LABEL_ALL_UP_TO = 70
+_PART = "Only a part of the network is shown"
+_NODES = {"#777777": "Node that can fail", "white": "Node that never fails"}
+# In points: the labels left of the bars, the least room for them all, and a line of a note.
+_BAR_LABELS, _SIDE, _NOTE_LINE = 62, 170, 10
 
 
-def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int]) -> list[Line2D]:
-    """Draw every node and link in grey, and return what the legend needs to explain them."""
+def _fills(network: Network) -> list[str]:
+    return ["#777777" if node in network.failing else "white" for node in network.nodes]
+
+
+def base_keys(network: Network, terminals: Sequence[int]) -> list[Line2D]:
+    """What a legend needs to explain `draw_base`."""
+    dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
+    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] if terminals else []
+    used = {fill for node, fill in enumerate(_fills(network)) if node not in terminals}
+    keys += [Line2D([], [], color=f, label=name, **dot) for f, name in _NODES.items() if f in used]
+    if not network.absent.isdisjoint(network.links):
+        keys.append(Line2D([], [], color=GREY, linestyle=":", label="Out of service"))
+    return keys
+
+
+def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool = True) -> None:
+    """Every node and link, in grey."""
     network = scene.network
-    _draw_outlines(ax, scene)
-    styles = [":" if link in network.absent else "-" for link in scene.lines]
+    frame = Rectangle((0, 0), *scene.size, fill=False, edgecolor="#E6E6E6", zorder=0)
+    frame.set_visible(scene.is_part)
+    earlier = {*ax.get_children(), ax.add_patch(frame)}
+    if outlines:
+        _draw_outlines(ax, scene, frame)
+    # Grey would show between the lanes of a broad link.
+    grey = [link for link in scene.lines if link not in scene.broad or link in network.absent]
+    styles = [":" if link in network.absent else "-" for link in grey]
     width = min(1.2, scene.radius / 2.5)
     ax.add_collection(
         LineCollection(
-            list(scene.lines.values()),
+            [scene.lines[link] for link in grey],
             colors=GREY,
             linewidths=width,
             linestyles=styles or "-",
@@ -58,114 +87,116 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int]) -> list[Line2D]:
                 zorder=4,
             )
             ax.add_artist(arrow)
-    fills = ["#777777" if node in network.failing else "white" for node in network.nodes]
-    ax.scatter(
-        scene.points[:, 0],
-        scene.points[:, 1],
-        s=(2 * scene.radius) ** 2,
-        c=fills,
-        edgecolors="#555555",
-        linewidths=min(0.8, width),
-        zorder=5,
-    )
+    fills, is_small = np.array(_fills(network)), scene.radii < scene.radius
+    for chosen, height in ((is_small, 2), (~is_small, 5)):  # below the broad lines, and above
+        x, y = scene.points[chosen].T
+        edge: dict[str, Any] = {"edgecolors": "#555555", "linewidths": min(0.8, width)}
+        if chosen.any():
+            ax.scatter(x, y, (2 * scene.radii[chosen]) ** 2, fills[chosen], zorder=height, **edge)
     (squares,) = ax.plot(*scene.points[list(terminals)].T, zorder=7, **_SUBSCRIBER)
     squares.set_markersize(max(10, 2.2 * scene.radius))
-    dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
-    keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] if terminals else []
-    others = {fill for node, fill in enumerate(fills) if node not in terminals}
-    names = {"#777777": "Node that can fail", "white": "Node that never fails"}
-    keys += [
-        Line2D([], [], color=fill, label=label, **dot)
-        for fill, label in names.items()
-        if fill in others
-    ]
-    return keys + [Line2D([], [], color=GREY, linestyle=":", label="Out of service")] * (
-        ":" in styles
-    )
+    if scene.is_part:
+        for drawn in set(ax.get_children()) - earlier:
+            drawn.set_clip_path(frame)
+        ax.text(2, 2, _PART, size=7, color="#666666", va="bottom", path_effects=_HALO, zorder=9)
 
 
-def _draw_outlines(ax: Axes, scene: Scene) -> None:
+def _draw_outlines(ax: Axes, scene: Scene, frame: Rectangle) -> None:
     found = scene.outlines()
     if not any(found):
         return
-    frame = Rectangle((0, 0), *scene.size, fill=False, edgecolor="#E6E6E6", zorder=0)
-    ax.add_patch(frame)
+    frame.set_visible(True)
     for lines, colour in ((found.coasts, "#A9CCE3"), (found.borders, "#E3D5C3")):
         drawn = ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, zorder=0))
         drawn.set_clip_path(frame)
     ax.text(scene.size[0] - 2, 2, CREDIT, size=6, color="#888888", ha="right", va="bottom")
 
 
-def finish(
+def label_map(
     ax: Axes,
     scene: Scene,
     strong: dict[int, str],
-    others: Iterable[int],
-    keys: list[Line2D],
-    legend_rows: int = 1,
+    near: Iterable[int] = (),
+    coloured: Sequence[ndarray] = (),
 ) -> Axes:
+    """See `placed`."""
     everyone = scene.network.nodes if len(scene.points) <= _LABEL_ALL_UP_TO else ()
-    for label in scene.labels(strong, dict.fromkeys([*others, *everyone])):
-        if label.far:
-            ax.plot(*np.array([label.anchor, label.centre]).T, color=INK, linewidth=0.5, zorder=6)
-        weight = "bold" if label.strong else "normal"
-        box = (
-            {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
-            if label.strong
-            else None
-        )
+    half = text_width(CREDIT, 6) / 2 + 2
+    taken = [(scene.size[0] - half, 6, half, 6)] if scene.projection else []
+    taken += [(0, 0, text_width(_PART, 7) + 4, 13)] if scene.is_part else []
+    draw_labels(ax, placed(scene, strong, near, everyone, coloured, taken))
+    return ax
+
+
+def draw_labels(ax: Axes, labels: Iterable[Label]) -> None:
+    for label in labels:
+        if label.edge is not None:
+            ax.plot(*np.array([label.anchor, label.edge]).T, color=INK, linewidth=0.5, zorder=4.5)
         ax.text(
             label.centre[0],
             label.centre[1],
             label.text,
             size=label.size,
-            weight=weight,
+            weight="bold" if label.strong else "normal",
             color=INK,
             ha="center",
             va="center",
-            bbox=box,
             path_effects=_HALO,
             zorder=9,
             **LITERAL,
         )
-    ax.set_ylim(-legend_rows * LEGEND_HEIGHT, scene.size[1])
-    legend(
-        ax,
-        handles=keys,
-        loc="lower left",
-        ncols=-(-len(keys) // legend_rows) or 1,
-        borderpad=0,
-        borderaxespad=0.1,
-        columnspacing=1.2,
-        handletextpad=0.4,
-        handlelength=1.4,
-    )
-    return ax
 
 
-def colour_scale(ax: Axes, low: float, high: float, label: str) -> ScalarMappable:
+def beside_scale(width: float) -> float:
+    """What `colour_scale` leaves of this width for the map."""
+    return max(width - 96, width / 3)
+
+
+def colour_scale(ax: Axes, scene: Scene, low: float, high: float, label: str) -> ScalarMappable:
     """A logarithmic scale at the right, from light to dark."""
     scale = ScalarMappable(LogNorm(low, max(high, low * 1.01), clip=True), "viridis_r")
-    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.91, 0.2, 0.015, 0.6)), label=label)
+    bounds = (scene.size[0] + 14, 0.2 * scene.size[1], 12, 0.6 * scene.size[1])
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes(bounds, transform=ax.transData), label=label)
     bar.ax.yaxis.set_major_formatter(lambda value, _: text.number(value))
     bar.ax.yaxis.set_minor_formatter(lambda value, _: text.number(value) if high < 8 * low else "")
     return scale
 
 
+def beside_bars(width: float) -> float:
+    """What `side_bars` leaves of this width for the map."""
+    return max(width - max(0.33 * width, _SIDE), width / 3)
+
+
 def side_bars(
-    ax: Axes, labels: Sequence[str], values: Sequence[float], notes: Sequence[str], quantity: str
-) -> None:
-    """One bar at the right for each colour on the map."""
-    count = len(values)
-    share = min(0.8, 0.12 * count + 0.04)
-    bars = ax.inset_axes((0.745, 0.53 - share / 2, 0.25, share))
-    drawn = bars.barh(range(count), values, height=0.42, color=list(COLOURS[:count]))
-    bars.bar_label(drawn, [text.number(value) for value in values], padding=3, fontsize=8.5)
-    for rank, note in enumerate(notes):
-        bars.text(0, rank - 0.26, f" {note}", size=8, va="bottom", color=INK, **LITERAL)
+    ax: Axes,
+    scene: Scene,
+    labels: Sequence[str],
+    values: Sequence[float],
+    notes: Sequence[str],
+    quantity: str,
+) -> Axes:
+    """One bar right of the map for each colour on it, each under its note."""
+    count, left = len(values), scene.size[0] + _BAR_LABELS
+    width, room = max(ax.get_xlim()[1] - left - 8, 20), max(scene.size[1] - 44, 20)
+    row = min(room / count, 58)
+    bounds = (left, 38 + (room - row * count) / 2, width, row * count)
+    bars = ax.inset_axes(bounds, transform=ax.transData)
+    thick = min(16, 0.36 * row) / row
+    drawn = bars.barh(range(count), values, height=thick, color=list(COLOURS[:count]))
+    figures = [text.number(value) for value in values]
+    bars.bar_label(drawn, figures, padding=3, fontsize=8.5)
+    most = int((row * (1 - thick) - 4) / _NOTE_LINE)
+    for rank, note in enumerate(notes if most else ()):
+        lines = "\n".join(wrapped(note, width - 3, 8, most))
+        place: dict[str, Any] = {"xytext": (3, 2), "textcoords": "offset points", "va": "bottom"}
+        bars.annotate(lines, (0, rank - thick / 2), size=8, color=INK, **place, **LITERAL)
     bars.set_yticks(range(count), labels, size=9)
-    bars.set(ylim=(count - 0.55, -0.7), xlim=(0, 1.32 * max(values) or 1))
-    bars.set_xlabel(quantity, size=9)
+    spare = max(text_width(figure, 8.5) for figure in figures) + 6
+    right = max(values) / max(1 - spare / width, 0.1) or 1
+    bars.set(ylim=(count - 1 + thick, thick - 1), xlim=(0, right))
+    bars.set_xlabel(quantity, size=9 if text_width(quantity, 9) < width else 7.5)
     bars.tick_params(axis="x", labelsize=8)
-    bars.locator_params(axis="x", nbins=4)
+    bars.locator_params(axis="x", nbins=max(1, int(width / 55)))
+    bars.xaxis.set_major_formatter(lambda value, _: text.number(value, 3))
     bars.spines[["top", "right"]].set_visible(False)
+    return bars

@@ -7,13 +7,21 @@ from matplotlib.axes import Axes
 from netrel.attributes.records import FailureLog
 from netrel.errors import InputError
 from netrel.model.network import Network, Topology
-from netrel.views.plots import design_curve, exceedance, heat_map, operation_curves, tornado
+from netrel.views.plots import (
+    derivation_panels,
+    design_curve,
+    exceedance,
+    heat_map,
+    operation_curves,
+    tornado,
+)
 from netrel.views.plots.scene import between
 
 # By the name of the result's class, so that one chart does not import every analysis.
 _OF_A_NETWORK: dict[str, Any] = {
     "Pairs": heat_map.draw_heat_map,
     "Design": design_curve.draw_design,
+    "ClosedForm": derivation_panels.draw_derivation,
 }
 _OF_A_DIRECTION: dict[str, Any] = {
     "Mission": operation_curves.draw_mission,
@@ -36,7 +44,7 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
         What the result was computed from.
     result
         That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs` or
-        `design`.
+        `design`; or that of `closed_form` with `derivation`, whose every step is drawn.
     ax : matplotlib.axes.Axes, optional
         As for `plot_weakest_paths`.
 
@@ -66,6 +74,6 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
         )
     raise InputError(
         f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "
-        "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs or "
-        "design; or a log and its fit."
+        "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs, "
+        "design or closed_form; or a log and its fit."
     )

@@ -15,10 +15,10 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.base_map import LEGEND_HEIGHT, draw_base, finish, side_bars
-from netrel.views.plots.figures import COLOURS, map_axes
+from netrel.views.plots.base_map import base_keys, beside_bars, draw_base, label_map, side_bars
+from netrel.views.plots.figures import COLOURS, figure, map_axes
 from netrel.views.plots.path_map import checked_top, heading
-from netrel.views.plots.scene import Scene, shortened
+from netrel.views.plots.scene import Scene
 
 
 @question(AVAILABILITY | Topic.PICTURE)
@@ -57,6 +57,7 @@ def plot_cuts(
     return draw_cuts(likeliest_cuts(direction, checked_top(top), Options()), ax)
 
 
+@figure
 def draw_cuts(found: LikeliestCuts, ax: Axes | None = None) -> Axes:
     network, terminals = found.direction.network, found.direction.terminals
     cuts = [cut for cut in found.cuts if cut]
@@ -65,15 +66,17 @@ def draw_cuts(found: LikeliestCuts, ax: Axes | None = None) -> Axes:
         caption += f" of up to {text.plural(found.max_order, 'element')}"
     if network.groups_of:
         caption += "; a risk group is shown on its members"
-    ax, width, height = map_axes(ax, f"{heading(found.direction, found.result)}\n{caption}")
-    scene = Scene(network, terminals, 0.67 * width, height - LEGEND_HEIGHT)
-    keys = draw_base(ax, scene, terminals)
+    title = f"{heading(found.direction, found.result)}\n{caption}"
+    ax, width, height = map_axes(ax, title, base_keys(network, terminals))
     ranks = defaultdict(list)
     for rank, cut in enumerate(cuts):
         for element in network.with_members(set(map(network.names.element, cut))):
             if element not in network.risk_groups:
                 ranks[element].append(rank)
-    strong = {node: network.names[node] for node in terminals}
+    broad = {link: 3.5 * len(own) for link, own in ranks.items() if link in network.links}
+    scene = Scene(network, terminals, beside_bars(width), height, broad)
+    draw_base(ax, scene, terminals)
+    strong = {node: scene.name(node) for node in terminals}
     for element, own in ranks.items():
         # An element of several cuts has a band of each colour, the likeliest innermost.
         for depth, rank in reversed(list(enumerate(own))):
@@ -88,17 +91,17 @@ def draw_cuts(found: LikeliestCuts, ax: Axes | None = None) -> Axes:
                 size = max(2 * scene.radius, 14 * (element in terminals)) + 7 + 5 * depth
                 ax.plot(*scene.points[element], "o", color=COLOURS[rank], markersize=size, zorder=4)
         which = f"cut {', '.join(str(rank + 1) for rank in own)}"
-        name = shortened(network.names[element], 24)
-        strong[element] = f"{name} ({which})" if element in network.nodes else which
+        strong[element] = f"{scene.name(element)} ({which})" if element in network.nodes else which
     if cuts:
         side_bars(
             ax,
+            scene,
             [f"Cut {rank + 1}" for rank in range(len(cuts))],
             [100 * found.share(cut) for cut in cuts],
             [
-                shortened(" + ".join(text.name(network, key) for key in cut.elements), 46)
+                text.clean(" + ".join(text.name(network, key) for key in cut.elements))
                 for cut in cuts
             ],
             "Share of the downtime, %",
         )
-    return finish(ax, scene, strong, (), keys)
+    return label_map(ax, scene, strong, (), [scene.lines[link] for link in broad])

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.plots.figures import COLOURS, INK, chart_axes, legend
+from netrel.views.plots.figures import COLOURS, INK, chart_axes, figure, legend
 from netrel.views.plots.scene import shortened
 
 if TYPE_CHECKING:
     from netrel.analysis.planning.design import Design
 
 
+@figure
 def draw_design(network: Network, found: Design, ax: Axes | None = None) -> Axes:
     estimates = "" if all(stage.exact for stage in found.stages) else " (estimates)"
     title = f"Cost against downtime, building the best value first{estimates}\n"

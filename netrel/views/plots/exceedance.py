@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from netrel.views.plots.figures import COLOURS, INK, chart_axes, legend
+from netrel.views.plots.figures import COLOURS, INK, chart_axes, figure, legend
 from netrel.views.text import number
 from netrel.views.text.risk_text import chance, percent, period, required
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from netrel.analysis.risk.sla import SLA
 
 
+@figure
 def draw_exceedance(direction: str, found: SLA, ax: Axes | None = None) -> Axes:
     each = period(found.period_hours)
     title = f"{direction}: the chance of more downtime than this in one {each}\n"

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.plots.figures import LITERAL, chart_axes
+from netrel.views.plots.figures import LITERAL, chart_axes, figure
 from netrel.views.plots.scene import shortened
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _MOST_TICKS = 60
 
 
+@figure
 def draw_heat_map(network: Network, found: Pairs, ax: Axes | None = None) -> Axes:
     estimates = "" if found.exact else " (estimates)"
     title = f"Downtime of every direction, worst nodes first{estimates}\nRouting: {found.routing}"

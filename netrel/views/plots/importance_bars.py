@@ -1,6 +1,7 @@
 """A direction's most critical elements, as bars."""
 
 from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
 
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
@@ -12,7 +13,7 @@ from netrel.attributes.routing import Routing
 from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.figures import COLOURS, LITERAL, chart_axes, legend
+from netrel.views.plots.figures import COLOURS, LITERAL, chart_axes, figure, legend
 from netrel.views.plots.scene import shortened, titled
 
 _MOST_BARS = 60
@@ -54,13 +55,14 @@ def plot_importance_bars(
     return draw_importance_bars(titled(direction), importances(direction, Options()), top, ax)
 
 
+@figure
 def draw_importance_bars(
     direction: str, found: Importances, top: int | None, ax: Axes | None = None
 ) -> Axes:
     entries = list(found.values())[: min(top or _MOST_BARS, _MOST_BARS)]
     title = f"{direction}: the most critical elements{'' if found.exact else ' (approximate)'}"
     ax = chart_axes(
-        ax, title, "Downtime saved if it never failed, min a year", "", 1.6 + 0.28 * len(entries)
+        ax, title, "Downtime saved if it never failed, min a year", "", 2 + 0.28 * len(entries)
     )
     for colour, kind in zip(COLOURS[1:], ("node", "link", "risk group"), strict=False):
         if rows := {row: entry for row, entry in enumerate(entries) if entry.kind == kind}:
@@ -75,5 +77,6 @@ def draw_importance_bars(
     ax.invert_yaxis()
     ax.margins(x=0.25, y=0.02)
     ax.grid(False, axis="y")
-    legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
+    beneath = offset_copy(ax.transAxes, ax.get_figure(), y=-32, units="points")  # type: ignore[arg-type]
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=beneath, ncols=3)
     return ax

@@ -17,8 +17,8 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.base_map import LEGEND_HEIGHT, colour_scale, draw_base, finish
-from netrel.views.plots.figures import GREY, INK, map_axes
+from netrel.views.plots.base_map import base_keys, beside_scale, colour_scale, draw_base, label_map
+from netrel.views.plots.figures import GREY, INK, figure, map_axes
 from netrel.views.plots.path_map import heading
 from netrel.views.plots.scene import Scene, shortened
 
@@ -56,14 +56,12 @@ def plot_importance(
     return draw_importance(direction, importances(direction, Options()), ax)
 
 
+@figure
 def draw_importance(direction: Direction, found: Importances, ax: Axes | None = None) -> Axes:
     network, terminals = direction.network, direction.terminals
     what = "Share" if found.exact else "Approximate share"
     grouped = "; a risk group's is shown on its members" if network.groups_of else ""
     shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
-    ax, width, height = map_axes(ax, f"{heading(direction, found.result)}\n{shown_is}")
-    scene = Scene(network, terminals, 0.88 * width, height - LEGEND_HEIGHT)
-    keys = draw_base(ax, scene, terminals)[:1]
     own = {network.names.element(key): 100 * entry.criticality for key, entry in found.items()}
     shares = {
         e: max([own.get(e, 0), *(own.get(g, 0) for g in network.groups_of.get(e, ()))])
@@ -73,7 +71,12 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
     low = min(
         high / 10, max(high / 1e4, min((share for share in shares.values() if share), default=0))
     )
-    scale = colour_scale(ax, low, high, "Criticality, %")
+    keys = base_keys(network, terminals)[:1]
+    keys.append(Line2D([], [], color=GREY, label=f"Below {text.share(low / 100)}, or never fails"))
+    ax, width, height = map_axes(ax, f"{heading(direction, found.result)}\n{shown_is}", keys)
+    scene = Scene(network, terminals, beside_scale(width), height)
+    draw_base(ax, scene, terminals)
+    scale = colour_scale(ax, scene, low, high, "Criticality, %")
     shown = sorted((e for e in shares if shares[e] >= low), key=shares.__getitem__)
     for element in shown:
         colour = scale.to_rgba(np.array(shares[element]))
@@ -91,10 +94,9 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
                 markeredgewidth=0.5,
                 zorder=8,
             )
-    strong = {node: network.names[node] for node in terminals}
+    strong = {node: scene.name(node) for node in terminals}
     for element in shown[:-7:-1]:
         strong[element] = (
             f"{shortened(network.names[element], 34)} {text.share(shares[element] / 100)}"
         )
-    keys.append(Line2D([], [], color=GREY, label=f"Below {text.share(low / 100)}, or never fails"))
-    return finish(ax, scene, strong, (), keys)
+    return label_map(ax, scene, strong)

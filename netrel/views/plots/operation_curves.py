@@ -12,7 +12,7 @@ from netrel.analysis.result import availability_text
 from netrel.errors import InputError, LimitError
 from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.plots.figures import COLOURS, GREY, INK, chart_axes, legend
+from netrel.views.plots.figures import COLOURS, GREY, INK, chart_axes, figure, legend
 from netrel.views.plots.scene import shortened
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from netrel.attributes.records import FailureLog
 
 
+@figure
 def draw_capacity(direction: str, found: Capacity, ax: Axes | None = None) -> Axes:
     """Availability is on a scale of nines, since all that matters lies next to 1."""
     ax = chart_axes(
@@ -48,6 +49,7 @@ def draw_capacity(direction: str, found: Capacity, ax: Axes | None = None) -> Ax
     return ax
 
 
+@figure
 def draw_mission(direction: str, found: Mission, ax: Axes | None = None) -> Axes:
     if not found.reliability_curve:
         raise LimitError(
@@ -81,6 +83,7 @@ def draw_mission(direction: str, found: Mission, ax: Axes | None = None) -> Axes
     return ax
 
 
+@figure
 def draw_delivery(network: Network, found: Sequence[Delivery], ax: Axes | None = None) -> Axes:
     ax = chart_axes(ax, "Timely delivery", "Deadline, s", "Probability of delivery in time")
     end = max(
@@ -110,6 +113,7 @@ def draw_delivery(network: Network, found: Sequence[Delivery], ax: Axes | None =
     return ax
 
 
+@figure
 def draw_software(log: FailureLog, found: SoftwareFit, ax: Axes | None = None) -> Axes:
     title = f"Software failures: the {found.model} model, {found.fit} fit"
     ax = chart_axes(ax, title, f"Time, {found.unit or 'in the log’s units'}", "Failures so far")

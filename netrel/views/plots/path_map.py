@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
+from netrel.analysis.connection.availability import compute
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
     direction_of,
@@ -20,17 +22,21 @@ from netrel.errors import InputError, listing
 from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 from netrel.views import text
-from netrel.views.plots.base_map import LEGEND_HEIGHT, draw_base, finish, side_bars
-from netrel.views.plots.figures import COLOURS, INK, map_axes
-from netrel.views.plots.scene import Scene, shortened, titled
+from netrel.views.plots.base_map import base_keys, beside_bars, draw_base, label_map, side_bars
+from netrel.views.plots.figures import COLOURS, INK, figure, map_axes
+from netrel.views.plots.lanes import Walk, lanes, users
+from netrel.views.plots.scene import Scene, node_radius, titled
 
 _WEAKEST: dict[str, Any] = {
     "marker": "X",
     "color": "#F0E442",
     "markeredgecolor": INK,
-    "markersize": 11,
+    "markersize": 10,
     "linestyle": "",
 }
+# In line widths: the dashes of each path, and the distance from one lane to the next.
+_DASHES = ((), (5, 1.5), (1, 1), (5, 1, 1, 1), (2.5, 2.5), (4, 1, 1, 1, 1, 1), (9, 1), (1, 3))
+_PITCH = 1.4
 
 
 @question(AVAILABILITY | Topic.PICTURE)
@@ -67,7 +73,8 @@ def plot_weakest_paths(
     'All 4 paths, weakest first'
     """
     direction = direction_of(graph, source, target, routing)
-    return draw_weakest_paths(weakest_paths(direction, checked_top(top), Options()), ax)
+    top, result = checked_top(top), compute(direction, Options())
+    return draw_weakest_paths(weakest_paths(direction, top), result, ax)
 
 
 def checked_top(top: int) -> int:
@@ -85,12 +92,12 @@ def heading(direction: Direction, result: Result) -> str:
     )
 
 
-def caption(found: WeakestPaths) -> str:
+def caption(found: WeakestPaths, result: Result) -> str:
     shown = len(found.paths)
     if not shown:
         return "There is no path"
     if found.direction.routing.fixed:
-        names = (text.name(found.direction.network, key) for key in found.result.shared)
+        names = (text.name(found.direction.network, key) for key in result.shared)
         routes = (
             "The routes"
             if shown == found.count
@@ -110,74 +117,77 @@ def caption(found: WeakestPaths) -> str:
     return f"Too many paths to list ({total}): these are the best {shown} routes, weakest first"
 
 
-def _label(found: WeakestPaths, rank: int) -> str:
-    return text.route_role(found.result, rank) if found.result.routes else f"Path {rank + 1}"
+def _label(result: Result, rank: int) -> str:
+    return text.route_role(result, rank) if result.routes else f"Path {rank + 1}"
 
 
-def draw_weakest_paths(found: WeakestPaths, ax: Axes | None = None) -> Axes:
+def _style(rank: int, thickness: float, label: str) -> dict[str, Any]:
+    """Each has its own dashes for grey print, with pale gaps so that its lane is unbroken."""
+    pale = 1 - 0.3 * (1 - np.array(to_rgb(COLOURS[rank])))
+    style = {"color": COLOURS[rank], "linewidth": thickness, "label": label}
+    dashes = _DASHES[rank]
+    return style | ({"linestyle": (0, dashes), "gapcolor": tuple(pale)} if dashes else {})
+
+
+@figure
+def draw_weakest_paths(found: WeakestPaths, result: Result, ax: Axes | None = None) -> Axes:
     network, terminals = found.direction.network, found.direction.terminals
-    ax, width, height = map_axes(ax, f"{heading(found.direction, found.result)}\n{caption(found)}")
-    scene = Scene(network, terminals, 0.67 * width, height - LEGEND_HEIGHT)
-    keys = draw_base(ax, scene, terminals)
     number = network.names.element
-    walks = [
-        ([number(n) for n in path.nodes], [number(e) for e in path.links]) for path in found.paths
-    ]
-    lanes = defaultdict(list)
-    for rank, (_, links) in enumerate(walks):
-        for link in links:
-            lanes[link].append(rank)
-
-    thickness = float(np.clip(scene.radius / 2.2, 1.3, 2.6))
-    weakest: dict[int, list[int]] = defaultdict(list)
-    for rank, (path, (nodes, links)) in enumerate(zip(found.paths, walks, strict=True)):
-        pieces = [scene.points[nodes[:1]]]
-        for node, link in zip(nodes, links, strict=False):
-            line = scene.lines[link]
-            line = line if network.ends_of(link)[0] == node else line[::-1]
-            along = line[-1] - line[0]
-            lane = lanes[link].index(rank) - (len(lanes[link]) - 1) / 2
-            pieces.append(
-                line + along[::-1] * (-1, 1) / (np.hypot(*along) or 1) * -lane * thickness
-            )
-        style: dict[str, Any] = {
-            "color": COLOURS[rank],
-            "linewidth": thickness,
-            "solid_capstyle": "round",
-        }
-        keys += ax.plot(
-            *np.concatenate(pieces[1:] or pieces).T, zorder=3, label=_label(found, rank), **style
-        )
-        if path.weakest is not None:
-            element = number(path.weakest)
-            members = [e for e in (*links, *nodes) if element in network.groups_of.get(e, ())]
-            weakest[members[0] if members else element].append(rank + 1)
-
-    strong = {node: network.names[node] for node in terminals}
+    walks = [Walk(list(map(number, p.nodes)), list(map(number, p.links))) for p in found.paths]
+    sharing = users(walks)
+    thickness = float(
+        np.clip(min(node_radius(network) / 2, 10 / (len(sharing) or 1) ** 0.5), 1.5, 2.6)
+    )
+    styles = [_style(rank, thickness, _label(result, rank)) for rank in range(len(walks))]
+    weakest = _weakest(network, found, walks)
+    keys = [*(Line2D([], [], **style) for style in styles), *base_keys(network, terminals)]
+    keys += [Line2D([], [], label="A path's weakest element", **_WEAKEST)] if weakest else []
+    title = f"{heading(found.direction, result)}\n{caption(found, result)}"
+    ax, width, height = map_axes(ax, title, keys)
+    pitch = thickness * _PITCH
+    broad = {link: len(ranks) * pitch for link, ranks in sharing.items()}
+    scene = Scene(network, terminals, beside_bars(width), height, broad)
+    draw_base(ax, scene, terminals)
+    lines = lanes(scene, walks, pitch)
+    for line, style in zip(lines, styles, strict=True):
+        ax.plot(*line.T, zorder=3, **style)
+    strong = {node: scene.name(node) for node in terminals}
     for element, ranks in weakest.items():
         ax.plot(*scene.spot(element), zorder=8, **_WEAKEST)
-        which = f"path{'s' * (len(ranks) > 1)} {', '.join(map(str, ranks))}"
-        which = "all paths" if len(ranks) == len(walks) > 2 else which
-        if found.result.routes:
-            which = ", ".join(_label(found, rank - 1).lower() for rank in ranks)
-        name = shortened(network.names[element], 24)
-        strong[element] = f"{name} ({which})" if element in network.nodes else which
-    if weakest:
-        keys.append(Line2D([], [], label="A path's weakest element", **_WEAKEST))
+        which = _which(result, ranks, len(walks))
+        strong[element] = f"{scene.name(element)} ({which})" if element in network.nodes else which
     if found.paths:
-        _bars(ax, network, found)
-    return finish(
-        ax, scene, strong, (n for nodes, _ in walks for n in nodes if len(nodes) < 30), keys
-    )
+        _bars(ax, scene, found, result)
+    on_paths = (node for walk in walks for node in walk.nodes if len(walk.nodes) < 40)
+    return label_map(ax, scene, strong, on_paths, lines)
 
 
-def _bars(ax: Axes, network: Network, found: WeakestPaths) -> None:
+def _weakest(network: Network, found: WeakestPaths, walks: list[Walk]) -> dict[int, list[int]]:
+    """The places to mark, each with the ranks of its paths. A risk group is marked on a member."""
+    marks: dict[int, list[int]] = defaultdict(list)
+    for rank, (path, walk) in enumerate(zip(found.paths, walks, strict=True)):
+        tied = path.weakest_elements if len(path.weakest_elements) <= text.MOST_TIED else ()
+        for element in map(network.names.element, tied):
+            own = (*walk.links, *walk.nodes)
+            place = next((e for e in own if element in network.groups_of.get(e, ())), element)
+            marks[place] += [rank] if rank not in marks[place] else []
+    return marks
+
+
+def _which(result: Result, ranks: list[int], count: int) -> str:
+    if result.routes:
+        return ", ".join(_label(result, rank).lower() for rank in ranks)
+    if len(ranks) == count > 2:
+        return "all paths"
+    return f"{'paths' if ranks[1:] else 'path'} {', '.join(str(rank + 1) for rank in ranks)}"
+
+
+def _bars(ax: Axes, scene: Scene, found: WeakestPaths, result: Result) -> None:
     notes = []
     for path in found.paths:
-        weakest = shortened(text.name(network, path.weakest), 26)
-        own = sorted(network.chances[network.names.element(key)][1] for key in path.elements)
-        tied = " (tied)" if len(own) > 1 and own[-1] == own[-2] else ""
-        notes.append(f"{text.plural(len(path.links), 'link')}; weakest: {weakest}{tied}")
-    labels = [_label(found, rank).removesuffix(" route") for rank in range(len(notes))]
+        weakest = text.clean(text.weakest(scene.network, path))
+        about = f"weakest: {weakest}" if path.weakest_elements else weakest
+        notes.append(f"{text.plural(len(path.links), 'link')}; {about}")
+    labels = [_label(result, rank).removesuffix(" route") for rank in range(len(notes))]
     downs = [path.unavailability for path in found.paths]
-    side_bars(ax, labels, downs, notes, "Unavailability of the path")
+    side_bars(ax, scene, labels, downs, notes, "Unavailability of the path")

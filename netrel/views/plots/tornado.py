@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 
 from netrel.attributes.quantities import MINUTES_PER_YEAR
-from netrel.views.plots.figures import COLOURS, INK, LITERAL, chart_axes, legend
+from netrel.views.plots.figures import COLOURS, INK, LITERAL, chart_axes, figure, legend
 from netrel.views.plots.scene import shortened
 from netrel.views.text import number
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _MOST_BARS = 12
 
 
+@figure
 def draw_tornado(direction: str, found: Uncertainty, ax: Axes | None = None) -> Axes:
     drivers = [each for each in found.drivers[:_MOST_BARS] if each.high > each.low * (1 + 1e-4)]
     title = f"{direction}: what drives the spread\nRouting: {found.routing}"

@@ -10,8 +10,9 @@ from netrel.analysis.planning.report_contents import Dossier
 from netrel.analysis.result import availability_text
 from netrel.model.network import Network
 from netrel.views import text
+from netrel.views.plots.labels import MAX_LABELS, placed
 from netrel.views.plots.outlines import CREDIT
-from netrel.views.plots.scene import MAX_LABELS, Scene
+from netrel.views.plots.scene import Scene
 
 _WIDTH, _HEIGHT = 900, 620
 # Outlines reach so many widths past the map's edge, for a window of another shape.
@@ -112,7 +113,7 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
     # The script places labels anew at each zoom. These are for a viewer that runs none.
     others = network.nodes if len(network.nodes) <= MAX_LABELS else singles & set(network.nodes)
     ends = {node: network.names[node] for node in terminals}
-    labels = scene.labels(ends, dict.fromkeys([*subscribers, *sorted(others)]))
+    labels = placed(scene, ends, others=[*subscribers, *sorted(others)])
     outlines = scene.outlines(_BEYOND)
     members: dict[int, list[int]] = {group: [] for group in network.risk_groups}
     for element, groups in network.groups_of.items():
@@ -127,7 +128,7 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
         "credit": CREDIT if any(outlines) else "",
         "links": [
             shape(link, path=_path([_thinned(line)]), one_way=network.ends_of(link)[2])
-            for link, line in scene.lines.items()
+            for link, line in sorted(scene.lines.items())
         ],
         "nodes": [shape(node, at=_point(scene.points[node])) for node in network.nodes],
         "groups": [shape(group, members=each) for group, each in members.items()],

@@ -1,6 +1,7 @@
 """Put the page together."""
 
 import base64
+import functools
 import hashlib
 from collections.abc import Hashable, Iterable, Sequence
 from importlib import resources
@@ -10,6 +11,8 @@ import jinja2
 import sympy
 from markupsafe import Markup
 
+from netrel.analysis.formulas.record import Formula
+from netrel.analysis.formulas.spelling import letter_and_subscript
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements
 from netrel.analysis.planning.report_contents import Dossier, dossier
@@ -30,11 +33,14 @@ from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.formulas import plain as formula_text
 from netrel.views.plots.path_map import caption
+from netrel.views.report.cells import cell
 from netrel.views.report.drawing import drawing, figures
 from netrel.views.report.embedding import LIMIT, embedded
 from netrel.views.text import direction_text, network_text, risk_text
 
 _ROWS, _DATA_ROWS = 15, 300
+# Of an unavailability. The data behind a report are seldom good for more.
+_DIGITS = 4
 _SCRIPTS = ("map.js", "rows.js", "what_if.js")
 _SIGNS = {"*": "\u2009", "+": " +\u00a0", "-": "\u00a0− ", "/": "/"}
 
@@ -122,6 +128,8 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: text.clean(value) if type(value) is str else value,
     )
+    names = {text.clean(network.names[element]) for element in range(len(network.keys))}
+    environment.filters["cell"] = functools.partial(cell, names=names)
     script, overview = "\n".join(map(_asset, _SCRIPTS)), found.overview
     paths = direction_text.path_count(overview.path_count, overview.path_count_more_than)
     return environment.get_template("report.html").render(
@@ -134,21 +142,22 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
         text=text,
         network_text=network_text,
         risk_text=risk_text,
-        availability_text=availability_text,
+        availability_text=functools.partial(availability_text, digits=_DIGITS),
+        level=functools.partial(text.level, digits=_DIGITS),
         marks=marks,
         most=_ROWS,
         direction=text.direction(network, overview.source, overview.target),
         facts=[
-            *direction_text.result_facts(overview.result),
-            *direction_text.routing_facts(network, overview.result),
+            *direction_text.result_facts(overview.result, _DIGITS),
+            *direction_text.routing_facts(network, overview.result, _DIGITS),
             *([("Paths (S)", paths)] if found.weakest or overview.best_paths else []),
         ],
         papers=direction_text.papers_facts(overview),
         never_failing=direction_text.never_failing(overview.census),
-        caption=caption(found.weakest) if found.weakest else "",
+        caption=caption(found.weakest, overview.result) if found.weakest else "",
         typeset=_typeset,
         symbol=_symbol,
-        symbols=formula_text.legend_rows(found.formula) if found.formula else [],
+        symbols=_symbols(found.formula) if found.formula else [],
         map=drawing(network, found),
         model=embedded(network, found.recorded) if found.recorded else None,
         model_limit=LIMIT,
@@ -159,17 +168,28 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
     )
 
 
-def _symbol(name: str) -> Markup:
-    return Markup("<var>{}</var><sub>{}</sub>").format(*formula_text.letter_and_subscript(name))
+def _symbols(form: Formula) -> list[tuple[str, str, str]]:
+    values = {
+        symbol.name: availability_text(meaning.value, meaning._complement or 0.0, _DIGITS)
+        for symbol, meaning in form.symbols.items()
+        if meaning.value is not None
+    }
+    return [(name, values.get(name, ""), what) for name, _, what in formula_text.legend_rows(form)]
 
 
-def _typeset(expression: sympy.Expr) -> Markup:
+def _symbol(form: Formula, name: str) -> Markup:
+    letter, subscript = letter_and_subscript(name)
+    shown = subscript if letter == "X" else form._typeset.get(subscript, subscript)
+    return Markup("<var>{}</var><sub>{}</sub>").format(letter, text.clean(shown))
+
+
+def _typeset(form: Formula, expression: sympy.Expr) -> Markup:
     """As text with subscripts, which wraps on any page, as MathML does not."""
 
     def piece(token: str) -> str:
         if token.startswith("**"):
             return Markup("<sup>{}</sup>").format(token[2:])
-        return _symbol(token) if token[0].isalpha() else _SIGNS.get(token, token)
+        return _symbol(form, token) if token[0].isalpha() else _SIGNS.get(token, token)
 
     return Markup().join(map(piece, formula_text.tokens(expression)))
 

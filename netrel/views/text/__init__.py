@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from rich.cells import cell_len
 
-from netrel.analysis.result import Result, availability_text
+from netrel.analysis.result import Path, Result, availability_text
 from netrel.analysis.result import number as number
 from netrel.errors import listing
 from netrel.errors import plural as plural
@@ -13,6 +13,8 @@ from netrel.model.network import Network
 
 # Control characters, line breaks and the marks that reverse the direction of writing.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# More elements than this that are equally weak are no weak point, and are only counted.
+MOST_TIED = 2
 
 
 def clean(text: object) -> str:
@@ -29,9 +31,9 @@ def probability(value: float) -> str:
     return availability_text(value, 1 - value)
 
 
-def level(result: Result) -> str:
+def level(result: Result, digits: int = 6) -> str:
     """An availability, marked if it is an estimate."""
-    shown = availability_text(result.availability, result.unavailability)
+    shown = availability_text(result.availability, result.unavailability, digits)
     return shown if result.exact else f"~{shown}"
 
 
@@ -40,10 +42,10 @@ def downtime(minutes: float) -> str:
     return f"{number(minutes)} min a year{hours}"
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, digits: int = 6) -> str:
     estimate = "" if result.exact else " (an estimate)"
     down = downtime(result.downtime_minutes_per_year)
-    return f"availability {level(result)}{estimate}, down {down}"
+    return f"availability {level(result, digits)}{estimate}, down {down}"
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> list[str]:
@@ -82,6 +84,15 @@ def route(
     if most and len(hops) > most + 1:
         hops[most // 2 : -(most // 2)] = [f"> ({len(hops) - most // 2 * 2} more)"]
     return " ".join(hops)
+
+
+def weakest(network: Network, path: Path) -> str:
+    tied = path.weakest_elements
+    if not tied:
+        return "all alike" if path.elements else "never fails"
+    if len(tied) > MOST_TIED:
+        return f"{len(tied)} alike"
+    return ", ".join(name(network, key) for key in tied)
 
 
 def without(network: Network, nodes: Sequence[Hashable]) -> str:

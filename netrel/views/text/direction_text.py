@@ -27,9 +27,10 @@ _FEW_PATHS = 20
 _WHEN_CHOSEN = {None: "", True: ", before the what-ifs", False: ", chosen anew after the what-ifs"}
 
 
-def result_facts(result: Result) -> list[tuple[str, str]]:
+def result_facts(result: Result, digits: int = 10) -> list[tuple[str, str]]:
     about = "" if result.exact else "about "
-    value = availability_text(result.availability, result.unavailability, 10 if result.exact else 6)
+    digits = digits if result.exact else min(digits, 6)
+    value = availability_text(result.availability, result.unavailability, digits)
     rows = [
         (
             "Availability",
@@ -37,7 +38,7 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
         )
     ]
     if result.exact:
-        rows.append(("Unavailability", f"{result.unavailability:.10g}"))
+        rows.append(("Unavailability", f"{result.unavailability:.{digits}g}"))
     else:
         sure = (
             f"{result.confidence:.0%} confidence interval" if result.confidence else "proven bounds"
@@ -66,10 +67,10 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
     return [*rows, ("Outages", f"{about}{number(result.failures_per_year)} a year; {rates}")]
 
 
-def routing_facts(network: Network, result: Result) -> list[tuple[str, str]]:
+def routing_facts(network: Network, result: Result, digits: int = 6) -> list[tuple[str, str]]:
     rows = [("Routing", str(result.routing))]
     if result.any_path:
-        rows.append(("By any path", text.summary(result.any_path)))
+        rows.append(("By any path", text.summary(result.any_path, digits)))
     for rank, route in enumerate(result.routes):
         length = "" if route.length_km is None else f", {number(route.length_km)} km"
         figures = f"{availability_text(route.availability, route.unavailability, 4)}{length}"
@@ -189,7 +190,7 @@ def paths(network: Network, found: Sequence[Path], most: int = 0) -> list[str]:
         (
             rank,
             availability_text(path.availability, path.unavailability),
-            text.name(network, path.weakest),
+            text.weakest(network, path),
             text.route(network, path.nodes, path.links, most),
         )
         for rank, path in enumerate(found, 1)

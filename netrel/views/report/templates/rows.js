@@ -22,3 +22,10 @@ for (const row of document.querySelectorAll("[data-marks]")) {
   row.addEventListener("click", () => choose(row));
   row.addEventListener("keydown", (event) => event.key === "Enter" && choose(row));
 }
+
+// Paper cannot be unfolded.
+for (const folded of document.querySelectorAll("details")) {
+  let wasOpen = false;
+  addEventListener("beforeprint", () => ([wasOpen, folded.open] = [folded.open, true]));
+  addEventListener("afterprint", () => (folded.open = wasOpen));
+}

@@ -75,11 +75,11 @@ function figure(value, digits) {
   return value.toLocaleString("en", wholes ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits });
 }
 
-// Enough decimals to show six digits of the unavailability, so that it never reads as 1.
+// Enough decimals to show four digits of the unavailability, so that it never reads as 1.
 function availabilityText(up, down) {
-  if (!down || down > 0.5) return figure(up, 6);
-  const decimals = 5 - Math.floor(Math.log10(down));
-  return decimals > 15 ? `1 - ${figure(down, 6)}` : (1 - down).toFixed(decimals).replace(/0+$/, "");
+  if (!down || down > 0.5) return figure(up, 4);
+  const decimals = 3 - Math.floor(Math.log10(down));
+  return decimals > 15 ? `1 - ${figure(down, 4)}` : (1 - down).toFixed(decimals).replace(/0+$/, "");
 }
 
 function startWhatIf(panel) {
