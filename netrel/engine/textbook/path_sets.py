@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from netrel import progress
 from netrel.engine.circuit import ALWAYS, NEVER, Chance, Circuit
-from netrel.engine.problem import Problem, distances
+from netrel.engine.problem import Limits, Problem, distances
 from netrel.engine.routes.best_routes import RouteSearch
 from netrel.errors import LimitError
 
@@ -27,8 +27,12 @@ def factor_paths(circuit: Circuit, problem: Problem, too_large: str) -> int:
     parts = _from_the_source(problem)
     bit = {part: 1 << place for place, part in enumerate(parts)}
     paths = [sum(bit[part] for part in needs) for needs in routes]
+    # Under a limit on hops alone, many choices near the source leave the same list. Under others
+    # few do, and deciding the shortest path first gives formulas a quarter of the size.
+    limits = problem.condition
+    by_hops = isinstance(limits, Limits) and len({use for use in limits.of_links if any(use)}) < 2
     try:
-        return _Factoring(circuit, parts, too_large).part(_minimal(paths, paths))
+        return _Factoring(circuit, parts, by_hops, too_large).part(_minimal(paths, paths))
     except RecursionError:
         raise LimitError(too_large) from None
 
@@ -85,7 +89,8 @@ def _classes(related: dict[int, int]) -> list[int]:
 
 
 class _Factoring:
-    def __init__(self, circuit: Circuit, parts: list[int], too_large: str) -> None:
+    def __init__(self, circuit: Circuit, parts: list[int], in_order: bool, too_large: str) -> None:
+        self._in_order = in_order
         self._circuit, self._parts, self._too_large = circuit, parts, too_large
         self._known = {Paths(): NEVER, Paths([0]): ALWAYS}
         self._work = 0
@@ -119,7 +124,8 @@ class _Factoring:
         choices = [Paths(path & stage for path in paths) for stage in stages]
         if len(stages) > 1 and math.prod(map(len, choices)) == len(paths):
             return circuit.series(*map(self.part, choices))
-        first = every & -every
+        among = every if self._in_order else min(paths, key=lambda path: (path.bit_count(), path))
+        first = among & -among
         through, without = [p for p in paths if p & first], [p for p in paths if not p & first]
         # Parts that are on just the same paths are one pivot.
         pivot = functools.reduce(operator.and_, through) & ~functools.reduce(operator.or_, without)
