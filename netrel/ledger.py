@@ -170,7 +170,9 @@ _REASONS: dict[str, Reason] = {
     "link_mttr": _default_mttr("link", "link_mtbf", "cuts_per_km_year"),
     "cuts_per_km_year": _default("link"),
     "without_optional": _always("no element is marked optional"),
-    "keep_routes": _always("it needs both --down or --set, and routes that netrel chooses"),
+    "keep_routes": lambda _: (
+        f"it needs routes that netrel chooses, and {argument('down')} or {argument('set')}"
+    ),
     # Methods
     "samples": _sampling,
     "seed": _sampling,

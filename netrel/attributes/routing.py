@@ -84,6 +84,7 @@ class Routing:
         )
         first = first or (plural(count, "given route") if count else "any path")
         limits = [f"at most {limit.most:,.10g} {limit.unit}" for limit in self.limits]
+        limits = [each.replace("most 1 hops", "most 1 hop") for each in limits]
         demand = [] if self.demand is None else [f"carrying {self.demand:,.10g} Gbit/s"]
         return ["any paths" if demand and not self.fixed else first, *limits, *demand]
 

@@ -1,6 +1,7 @@
 """What elements are called, and which one a name means."""
 
 import functools
+import itertools
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
@@ -65,12 +66,34 @@ class Names:
 
     def route(self, nodes: Sequence[Hashable], links: Sequence[Hashable]) -> list[str]:
         """Its hops as text: `>#2 B` takes the second of the parallel links to B."""
-        marks = (self.mark(self.element(link)) for link in links)
+        marks = (
+            self.hop_mark(self.element(link), self.element(near))
+            for link, near in zip(links, nodes, strict=False)
+        )
         hops = zip(marks, nodes[1:], strict=True)
         return [self.of_key(nodes[0]), *(f">{mark} {self.of_key(node)}" for mark, node in hops)]
 
     def mark(self, link: int) -> str:
         return self._marks[link - self._node_count]
+
+    def hop_mark(self, link: int, near: int) -> str:
+        """What tells a link from the others that lead from the node `near` to its far end."""
+        return self._mixed_marks.get((link, near)) or self.mark(link)
+
+    @functools.cached_property
+    def _mixed_marks(self) -> dict[tuple[int, int], str]:
+        """One-way and two-way links are numbered apart, so that on one hop two may be alike."""
+        hops = defaultdict(list)
+        mixed = len({one_way for _, _, one_way in self._ends}) > 1
+        for link, (tail, head, one_way) in enumerate(self._ends if mixed else (), self._node_count):
+            for hop in {(tail, head)} if one_way else {(tail, head), (head, tail)}:
+                hops[hop].append(link)
+        found: dict[tuple[int, int], str] = {}
+        for (near, _), links in (each for each in hops.items() if len(each[1]) > 1):
+            owners = {self.mark(link): link for link in reversed(links) if self.mark(link)}
+            free = (f"#{n}" for n in itertools.count(1) if f"#{n}" not in owners)
+            found |= {(link, near): next(free) for link in links if link not in owners.values()}
+        return found
 
     @functools.cached_property
     def _marks(self) -> list[str]:
@@ -169,7 +192,12 @@ class Names:
 
     def others(self, name: Any) -> list[int]:
         """The links and risk groups that go by this name."""
-        return self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
+        found = self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
+        if len(found) < 2 or max(found) >= self._node_count + len(self._ends):
+            return found
+        # Either sign will do for any link, unless links of both kinds join the same two nodes.
+        signs = {link: "->" if self._ends[link - self._node_count][2] else "--" for link in found}
+        return [link for link in found if signs[link] in str(name)] or found
 
     def fits(self, name: str) -> bool:
         return _spelling(name) in self._nodes[1] or bool(self.others(name))

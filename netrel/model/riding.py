@@ -104,6 +104,6 @@ class Riding:
     def text(self, walk: Sequence[int]) -> str:
         """The `carried_by` that gives just this walk."""
         lower, own = self.lower, [element - self.lower.start for element in walk]
-        hops = zip(own[1::2], own[2::2], strict=True)
-        steps = (f">{lower.names.mark(fibre)} {lower.names[site]}" for fibre, site in hops)
+        hops = zip(own[::2], own[1::2], own[2::2], strict=False)
+        steps = (f">{lower.names.hop_mark(f, near)} {lower.names[far]}" for near, f, far in hops)
         return " ".join([lower.names[own[0]], *steps])

@@ -19,10 +19,10 @@ def hops(layer: Layer, names: Sequence[Any]) -> tuple[list[int], list[str]]:
 
     The key of a link may stand between two names.
     """
-    nodes, marks, mark = [], [], ""
+    nodes, marks, mark = list[int](), [], ""
     for name in names:
         if layer.is_link(name):
-            mark = layer.names.mark(layer.names.element(name))
+            mark = layer.names.hop_mark(layer.names.element(name), nodes[-1] if nodes else -1)
             continue
         is_text = isinstance(name, str) and layer.names.number(name) is None
         marked = _MARKED.fullmatch(name) if is_text else None
@@ -34,7 +34,9 @@ def hops(layer: Layer, names: Sequence[Any]) -> tuple[list[int], list[str]]:
 
 def links_between(layer: Layer, near: int, far: int, mark: str = "") -> list[int]:
     links = [
-        link for link in layer.leading.get((near, far), ()) if mark in ("", layer.names.mark(link))
+        link
+        for link in layer.leading.get((near, far), ())
+        if mark in ("", layer.names.hop_mark(link, near))
     ]
     if not links:
         names, link = layer.names, f"link {mark}".strip()

@@ -154,3 +154,17 @@ def test_cuts_by_length_from_the_file_or_from_coordinates():
 def test_a_what_if_that_would_change_nothing_is_refused(change):
     with pytest.raises(netrel.InputError):
         netrel.what_if(one_node(availability=0.9), **change)
+
+
+def test_a_one_way_link_beside_a_two_way_one_goes_by_its_printed_name(cli, write):
+    mixed = write("m.csv", "from,to,availability,one_way\nA,B,0.99,\nA,B,0.9,yes\n")
+
+    def up(*options):
+        return cli("analyze", mixed, "A", "B", *options, "--json").json["availability"]
+
+    assert (up("--down", "A--B"), up("--down", "A->B")) == (0.9, 0.99)
+    routes = [
+        line[line.index(" A >") + 1 :]
+        for line in cli("paths", mixed, "A", "B").out.splitlines()[2:4]
+    ]
+    assert [up("--route", route) for route in routes] == [0.99, 0.9]

@@ -207,6 +207,16 @@ def test_a_derivation_goes_from_the_pivot_down_and_ends_in_numbers(bridge):
     assert worked[-1].startswith("   availability = ") and worked[-1].endswith("= 0.97848")
 
 
+def test_the_files_state_what_they_assume(cli, tmp_path):
+    cities = [netrel.example("four-cities"), "Lviv", "Kyiv", "--node-availability", 0.9]
+    cities += ["--failing", "nodes", "--down", "Rivne", "--max-hops", 2, "--format", "latex"]
+    for path in (tmp_path / "f.tex", tmp_path / "f.py"):
+        run = cli("formula", *cities, "-o", path)
+        assert "Warning: Taken as never failing, in spite of their failure data" in run.err
+        for text in (run.out, path.read_text("utf-8")):
+            assert all(w in text for w in ("at most 2 hops", "Out of service: Rivne", "in spite"))
+
+
 def test_a_notebook_shows_it_typeset_and_names_stay_text(bridge):
     bridge.nodes["3"]["label"] = "$}<b>"
     shown = netrel.closed_form(bridge, "A", "B")._repr_latex_()

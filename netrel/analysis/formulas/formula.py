@@ -1,6 +1,6 @@
 """Closed-form expressions, nested as the structure is."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +27,7 @@ from netrel.engine.replay import backward_pass
 from netrel.engine.solver import Solver
 from netrel.engine.textbook.factoring import MAX_WORK, factor
 from netrel.engine.textbook.path_sets import factor_paths
-from netrel.errors import InputError, LimitError, argument, listing, suggestion
+from netrel.errors import InputError, LimitError, argument, listing, suggestion, warn
 from netrel.model.direction import End
 from netrel.model.network import Network, Topology
 
@@ -150,6 +150,9 @@ def derive(
     used = set().union(expression.free_symbols, *(step.expression.free_symbols for step in steps))
     if used and not style.identical:
         ledger.used("names")
+    unknown = any(symbols.meanings[each].value is None for each in used & symbols.meanings.keys())
+    if unknown and style.terms == "mtbf" and network.with_data:
+        notes += ("A symbol has no value where the file gives its element no MTBF and MTTR.",)
     form = Formula(
         expression,
         tuple(steps),
@@ -162,9 +165,24 @@ def derive(
         unstable_in,
         subject,
         nodes,
+        (*_assumptions(network, routing, variable), *notes),
         style.derivation,
     )
     return respelt(form, style.names)
+
+
+def _assumptions(network: Network, routing: Routing, variable: set[int]) -> Iterator[str]:
+    yield f"Routing: {routing}."
+    if out := [network.names[e] for e, own in enumerate(network.own) if own.get("out_of_service")]:
+        yield f"Out of service: {listing(out, 12)}."
+    if changed := {
+        each.target: None for each in network.top.origins.what_ifs if each.option == "set"
+    }:
+        yield f"Changed from the file: {listing(changed, 12)}."
+    if perfect := [network.names[element] for element in sorted(network.failing - variable)]:
+        sentence = f"Taken as never failing, in spite of their failure data: {listing(perfect)}."
+        warn(f"{sentence} Without {argument('failing')} the formula has them too.")
+        yield sentence
 
 
 def _problem(

@@ -33,6 +33,8 @@ class Formula:
     # What it is of, as "A to B", and those nodes by their numbers.
     _subject: str = field(default="", repr=False, compare=False)
     _terminals: tuple[int, ...] = field(default=(), repr=False, compare=False)
+    # Sentences that must go wherever the formula does.
+    _assumptions: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _is_derivation: bool = field(default=False, repr=False, compare=False)
     # The spelling that was chosen, and how a subscript reads where it need not be an identifier.
     _names: str | None = field(default=None, repr=False, compare=False)

@@ -2,6 +2,7 @@
 
 from netrel.analysis.formulas.record import Formula
 from netrel.analysis.formulas.spelling import letter_and_subscript, readable
+from netrel.attributes.routing import ANY_PATH
 from netrel.views.formulas.plain import figure, legend_rows
 from netrel.views.formulas.tex_math import Printer, number, rows, subscript_width
 from netrel.views.formulas.tex_text import escaped, latin, prose
@@ -18,7 +19,7 @@ _PAGE, _GAPS, _VALUE, _LETTER, _WIDEST_SUBSCRIPT = 345, 26, 100, 5.5, 110
 def as_document(form: Formula) -> list[str]:
     form = readable(form)
     title = f"The {form.quantity} of {form._subject}"
-    about = [f"Routing: {form.routing}.", *form.notes]
+    about = list(form._assumptions)
     about += [] if form.exact else ["These are only the terms of lowest order, an approximation."]
     return [
         r"\documentclass{article}",
@@ -27,7 +28,7 @@ def as_document(form: Formula) -> list[str]:
         r"\raggedright",
         rf"\section*{{{prose(title)}}}",
         prose(" ".join(about)),
-        *as_latex(form),
+        *_body(form),
         *_result(form),
         r"\end{document}",
     ]
@@ -42,7 +43,11 @@ def _result(form: Formula) -> list[str]:
 
 def as_latex(form: Formula) -> list[str]:
     """`align*` environments, and then a table of the symbols."""
-    form = readable(form)
+    assumed = form._assumptions if form.routing != ANY_PATH or form._assumptions[1:] else ()
+    return [*(f"% {clean(sentence)}" for sentence in assumed), *_body(readable(form))]
+
+
+def _body(form: Formula) -> list[str]:
     printer = Printer(_subscripts(form), escaped)
     return [*_equations(form, printer), *_table(form, printer)]
 
@@ -59,10 +64,7 @@ def _subscripts(form: Formula) -> dict[str, str]:
     found, taken = {}, {""}
     # Those that can stand as they are come first.
     for each in sorted(wanted, key=lambda each: not wanted[each].isascii()):
-        stem = text = " ".join(latin(wanted[each]).split())
-        while subscript_width(text) > _WIDEST_SUBSCRIPT - (14 if text != stem else 0):
-            text = text[:-1]  # with room for a number
-        stem = text
+        stem = text = _narrow(" ".join(latin(wanted[each]).split()))
         copies = 1
         while text in taken:
             copies += 1
@@ -70,6 +72,14 @@ def _subscripts(form: Formula) -> dict[str, str]:
         taken.add(text)
         found[each] = text
     return found
+
+
+def _narrow(text: str) -> str:
+    """The middle gives way, so that a link keeps something of both ends. A number may follow."""
+    if subscript_width(text) <= _WIDEST_SUBSCRIPT:
+        return text
+    shorter = (f"{text[:size]}..{text[-size:]}" for size in range(10, 0, -1))
+    return next(each for each in shorter if subscript_width(each) <= _WIDEST_SUBSCRIPT - 14)
 
 
 def _equations(form: Formula, printer: Printer) -> list[str]:

@@ -25,7 +25,8 @@ _COMPLEMENT = [
 def as_python(form: Formula) -> list[str]:
     """A module, whose function has one argument for each symbol."""
     lines = [f"def {form.quantity}(", *_arguments(form)]
-    lines.append(f"    # The {form.quantity} of {clean(form._subject)}. Routing: {form.routing}.")
+    about = [f"The {form.quantity} of {form._subject}.", *form._assumptions]
+    lines += [f"    # {clean(sentence)}" for sentence in about]
     if form._unstable_in is not None:
         lines += _by_shares(form)
     else:

@@ -49,6 +49,8 @@ def base_keys(network: Network, terminals: Sequence[int]) -> list[Line2D]:
     keys += [Line2D([], [], color=f, label=name, **dot) for f, name in _NODES.items() if f in used]
     if not network.absent.isdisjoint(network.links):
         keys.append(Line2D([], [], color=GREY, linestyle=":", label="Out of service"))
+    if any(one_way for _, _, one_way in network.ends):
+        keys.append(Line2D([], [], color=GREY, marker=">", mfc="#555555", label="One-way link"))
     return keys
 
 
@@ -61,7 +63,7 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
     if outlines:
         _draw_outlines(ax, scene, frame)
     # Grey would show between the lanes of a broad link.
-    grey = [link for link in scene.lines if link not in scene.broad or link in network.absent]
+    grey = [link for link in network.links if link not in scene.broad or link in network.absent]
     styles = [":" if link in network.absent else "-" for link in grey]
     width = min(1.2, scene.radius / 2.5)
     ax.add_collection(
@@ -79,7 +81,7 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
                 tuple(line[len(line) // 2 + 1]),
                 tuple(line[len(line) // 2 + 3]),
                 arrowstyle="-|>",
-                mutation_scale=3 + 1.5 * scene.radius,
+                mutation_scale=3 + 1.5 * scene.radius + 1.6 * scene.broad.get(link, 0),
                 color="#555555",
                 linewidth=0,
                 shrinkA=0,

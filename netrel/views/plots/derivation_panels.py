@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
@@ -15,14 +16,16 @@ from netrel.views.plots.figures import COLOURS, INK, LITERAL, figure, map_axes
 from netrel.views.plots.labels import placed
 from netrel.views.plots.lettering import wrapped
 from netrel.views.plots.scene import Scene, shortened
+from netrel.views.text import clean
 
 if TYPE_CHECKING:
     from netrel.analysis.formulas.derivation import Stage
     from netrel.analysis.formulas.record import Formula
 
 _MOST_PANELS, _COLUMNS = 48, 3
-# In points: a panel's height, its caption's, and the gap between two panels.
-_PANEL, _CAPTION, _GAP = 250, 56, 16
+# In points: a panel's width, the height of its map and of a line, and the gap between two panels.
+_ACROSS, _MAP, _LINE, _GAP = 320, 230, 11.5, 16
+_MOST_LINES, _KIND = 6, re.compile("^(node|link|risk group) ")
 _LABEL_ALL_UP_TO = 25
 _UP, _DOWN = {"color": INK, "linewidth": 5}, {"color": "#C00020", "linewidth": 2, "linestyle": ":"}
 
@@ -30,14 +33,13 @@ _UP, _DOWN = {"color": INK, "linewidth": 5}, {"color": "#C00020", "linewidth": 2
 @figure
 def draw_derivation(network: Network, form: Formula, ax: Axes | None = None) -> Axes:
     from netrel.analysis.formulas.derivation import derivation
-    from netrel.analysis.formulas.spelling import readable
     from netrel.views.formulas.plain import written
 
     if not form._is_derivation:
         raise InputError(
             f"Only a derivation can be drawn. Ask for one with {argument('derivation', True)}."
         )
-    stages = derivation(readable(form)).stages
+    stages = derivation(form).stages
     shown = stages[:_MOST_PANELS]
     columns = min(_COLUMNS, len(shown))
     rows = math.ceil(len(shown) / columns)
@@ -47,25 +49,40 @@ def draw_derivation(network: Network, form: Formula, ax: Axes | None = None) -> 
         keys.append(Line2D([], [], label="Taken as up", **_UP))  # type: ignore[arg-type]
         keys.append(Line2D([], [], label="Taken as down", **_DOWN))  # type: ignore[arg-type]
     title = f"The {form.quantity} of {shortened(form._subject, 120)}: {which}"
-    inches = (max(2, columns) * 4, 1 + rows * _PANEL / 72)
+    title += f"\n{clean(' '.join(form._assumptions))}"
+    captions = []
+    for number, stage in enumerate(shown, 1):
+        equation = f"{stage.symbol or form.quantity} = {written(stage.expression)}"
+        captions.append((clean(f"{number}. {stage.sentence}"), equation))
+    caption = 8 + _LINE * max(len(_lines(each, _ACROSS - _GAP)) for each in captions)
+    inches = (max(2, columns) * _ACROSS / 0.97 / 72, 1.2 + rows * (_MAP + caption) / 72)
     ax, width, height = map_axes(ax, title, keys, inches)
     across, tall = width / columns, height / rows
-    scene = Scene(network, form._terminals, across - _GAP, max(tall - _CAPTION - _GAP, 20))
+    used = network.with_members({e for _, elements in stages[0].members for e in elements})
+    broad = dict.fromkeys(used.intersection(network.links), 3.0)
+    scene = Scene(network, form._terminals, across - _GAP, max(tall - caption - _GAP, 20), broad)
+    scene.broad = {}  # a step colours only some of them, and the rest must show in grey
+    symbols = {m._label: s.name for s, m in form.symbols.items() if s.name[0] in "AU"}
     for index, stage in enumerate(shown):
         left, top = index % columns * across, height - index // columns * tall
-        equation = f"{stage.symbol or form.quantity} = {written(stage.expression)}"
-        lines = wrapped(f"{index + 1}. {stage.sentence}", across - _GAP, 9, 2)
-        lines += wrapped(equation, across - _GAP, 9, 4 - len(lines))
+        lines = _lines(captions[index], across - _GAP)
         ax.text(left, top - 6, "\n".join(lines), size=9, va="top", color=INK, **LITERAL)
-        bounds = (left, top - _CAPTION - scene.size[1], scene.size[0], scene.size[1])
+        bounds = (left, top - caption - scene.size[1], scene.size[0], scene.size[1])
         panel = ax.inset_axes(bounds, transform=ax.transData)
         panel.set(xlim=(0, scene.size[0]), ylim=(0, scene.size[1]))
         panel.set_axis_off()
-        _draw_stage(panel, scene, form._terminals, stage)
+        _draw_stage(panel, scene, form._terminals, stage, symbols)
     return ax
 
 
-def _draw_stage(ax: Axes, scene: Scene, terminals: tuple[int, ...], stage: Stage) -> None:
+def _lines(caption: tuple[str, str], room: float) -> list[str]:
+    return [line for text in caption for line in wrapped(text, room, 9, _MOST_LINES)]
+
+
+def _draw_stage(
+    ax: Axes, scene: Scene, terminals: tuple[int, ...], stage: Stage, symbols: dict[str, str]
+) -> None:
+    """An element is labelled with its symbol, by its name in `symbols`."""
     network = scene.network
     ends = terminals if len(terminals) == 2 else ()
     draw_base(ax, scene, ends, outlines=False)
@@ -77,7 +94,8 @@ def _draw_stage(ax: Axes, scene: Scene, terminals: tuple[int, ...], stage: Stage
         for element in drawn:
             if element in network.links:
                 coloured.append(scene.lines[element])
-                ax.plot(*scene.lines[element].T, zorder=3, **style)  # type: ignore[arg-type]
+                (line,) = ax.plot(*scene.lines[element].T, zorder=3)
+                line.update(style)
             else:
                 size = 2 * scene.radius + 7 + 5 * (element in ends)
                 ax.plot(*scene.points[element], "o", c=style["color"], markersize=size, zorder=4)
@@ -95,6 +113,6 @@ def _draw_stage(ax: Axes, scene: Scene, terminals: tuple[int, ...], stage: Stage
         drawn = colour(elements, color=COLOURS[rank % 6], linewidth=3)
         free = [element for element in drawn if element not in strong]
         if name and free and len(members) <= _LABEL_ALL_UP_TO:
-            strong[free[-1]] = shortened(name.removeprefix("link ").removeprefix("node "), 32)
+            strong[free[-1]] = shortened(symbols.get(own := _KIND.sub("", name), own), 32)
     everyone = network.nodes if len(network.nodes) <= _LABEL_ALL_UP_TO else ()
     draw_labels(ax, placed(scene, strong, (), everyone, coloured))

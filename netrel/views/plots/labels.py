@@ -100,12 +100,23 @@ class _Page:
         cost = 6 * hidden + _covered(centres, half + 1, self._wires) + further / 2
         cost += 6 * (further > _NEEDS_A_LINE)
         cost += np.where(crossed, 30 + crossed, 0) + 12 * self._in_the_way(anchor, edges)
+        # Beside another node, it would seem to be that one's name.
+        doubtful = self._nearer_another(element, centres, half)
+        cost += 8 * doubtful
+        if len(reaches) == 1 and not (free := free & ~doubtful).any():
+            return None
         best = int(np.where(free, cost, np.inf).argmin())
         self._boxes = np.vstack([self._boxes, [*centres[best], *half]])
-        edge = edges[best] if further[best] > _NEEDS_A_LINE else None
+        edge = edges[best] if further[best] > _NEEDS_A_LINE or doubtful[best] else None
         if edge is not None:
             self._coloured = np.vstack([self._coloured, dotted(np.array([anchor, edge]))])
         return Label(element, text, centres[best], anchor, size, bold, edge)
+
+    def _nearer_another(self, element: int, centres: ndarray, half: ndarray) -> ndarray:
+        anchor, points = self._scene.spot(element), self._scene.points
+        points = np.vstack([anchor, points[(np.abs(points - anchor) < 2 * half + 60).all(axis=1)]])
+        gaps = np.linalg.norm(np.maximum(np.abs(centres[:, None] - points) - half, 0), axis=2)
+        return gaps.min(axis=1) < gaps[:, 0] - 1
 
     def _in_the_way(self, anchor: ndarray, edges: ndarray) -> ndarray:
         """How many labels and marks a line to each edge would cross."""

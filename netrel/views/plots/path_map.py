@@ -141,7 +141,15 @@ def draw_weakest_paths(found: WeakestPaths, result: Result, ax: Axes | None = No
     styles = [_style(rank, thickness, _label(result, rank)) for rank in range(len(walks))]
     weakest = _weakest(network, found, walks)
     keys = [*(Line2D([], [], **style) for style in styles), *base_keys(network, terminals)]
-    keys += [Line2D([], [], label="A path's weakest element", **_WEAKEST)] if weakest else []
+    named = (number(key) for path in found.paths for key in path.weakest_elements)
+    below = (
+        ", or what a fibre or risk group takes down"
+        if max(named, default=0) >= network.links.stop
+        else ""
+    )
+    keys += (
+        [Line2D([], [], label=f"A path's weakest element{below}", **_WEAKEST)] if weakest else []
+    )
     title = f"{heading(found.direction, result)}\n{caption(found, result)}"
     ax, width, height = map_axes(ax, title, keys)
     pitch = thickness * _PITCH

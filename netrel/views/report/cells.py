@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from netrel.views.text import clean
 
 # A longer name would push the table off the page, so it may wrap after all.
-_LONGEST = 48
+_LONGEST = 34
 _NUMBER = re.compile(r"(?:1 - )?[\d.]+e-\d+|\d[\d.,]* (?:h|km|ms|min)")
 _EDGES = re.compile(r"\b|(?<=\W)")
 
