@@ -60,7 +60,13 @@ def check_size(size: int) -> None:
         )
 
 
-def check_count(count: int, what: str = "nodes and links", limit: int = MAX_ELEMENTS) -> None:
+def too_many(count: int) -> bool:
+    """Whether so many nodes and links would pass the limit."""
+    return count > MAX_ELEMENTS
+
+
+def check_count(count: int, what: str = "nodes and links", limit: int | None = None) -> None:
+    limit = MAX_ELEMENTS if limit is None else limit
     if count > limit:
         raise LimitError(f"The file has more than the limit of {limit:,} {what}. Split it.")
 

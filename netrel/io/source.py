@@ -1,6 +1,7 @@
 """One file's content, parsed at most once in each way that a format may ask for."""
 
 import functools
+import json
 import re
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -9,13 +10,24 @@ from netrel import ledger
 from netrel.attributes.definitions import parse_json
 from netrel.errors import InputError, suggestion
 from netrel.io import xml
-from netrel.io.files import FilePath, check_count, decode, read_bytes, suffix
+from netrel.io.files import FilePath, check_count, decode, read_bytes, suffix, too_many
 from netrel.io.foreign import refuse_foreign
-from netrel.io.tables import delimited, ods_and_xls, xlsx
+from netrel.io.tables import counting, delimited, ods, workbook, xls, xlsx
 from netrel.io.tables.cells import Sheet
 from netrel.io.tables.columns import Columns
 from netrel.io.tables.finding import Table, choose, split, table, warn_unread
 from netrel.io.tables.layout import Layout
+
+# The lists of node-link data, GeoJSON, OFDS and GNPy.
+_JSON_LISTS = (
+    ("nodes", "links"),
+    ("nodes", "edges"),
+    ("features",),
+    ("nodes", "spans"),
+    ("elements", "connections"),
+)
+_GNPY = "gnpy-network-topology:topology"
+_JSON_KEYS = {"networks", _GNPY}.union(*_JSON_LISTS)
 
 
 class Source:
@@ -27,7 +39,9 @@ class Source:
         self.data, self.ending = read_bytes(path), suffix(path)
         refuse_foreign(self.data, self.ending)
         self.columns = columns or Columns()
+        # A workbook, even one that is flat XML.
         self.binary = self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+        self.binary = self.binary or ods.fits(self.data)
 
     @functools.cached_property
     def text(self) -> str:
@@ -54,16 +68,18 @@ class Source:
         broken = self.ending in (".json", ".geojson") and self.start.startswith(("{", "/", "`"))
         if not (broken or re.match(r'\{\s*["}]', self.start)):
             return {}
-        check_count(self.text.count('"source"'))
+        _check_json_count(self.text)
         return parse_json(self.text)
 
     @functools.cached_property
     def book(self) -> list[Sheet]:
         if not self.binary:
             return []
-        if self.data.startswith(b"\xd0\xcf") or b"opendocument.spreadsheet" in self.data[:200]:
-            return ods_and_xls.read(self.data)
-        return xlsx.read(self.data)
+        if self.data.startswith(b"\xd0\xcf"):
+            return workbook.read(self.data, "xls", xls.fill)
+        if ods.fits(self.data):
+            return workbook.read(self.data, "ods", ods.fill)
+        return workbook.read(self.data, "xlsx", xlsx.fill)
 
     def choose_layer(self, names: list[str], what: str, default: int = 0) -> int:
         """The place of the one that the user named."""
@@ -85,7 +101,27 @@ class Source:
     def _split(self, layout: Layout) -> list[Sheet]:
         several = layout.wide or len(layout.required) > 1
         sheets = self.book if self.binary else delimited.read(self.text, layout.is_header, several)
-        return [each for sheet in sheets for each in split(sheet, layout)]
+        tables = [each for sheet in sheets for each in split(sheet, layout)]
+        counting.check_link_list(tables, layout)
+        return tables
+
+
+def _check_json_count(text: str) -> None:
+    """Of the nodes and links, in less time and memory than it takes to keep them."""
+    if not too_many(text.count("{")):
+        return
+    try:
+        # Each node and link is forgotten as soon as it is parsed.
+        top = json.loads(text, object_hook=lambda o: None if _JSON_KEYS.isdisjoint(o) else o)
+    except (ValueError, RecursionError):
+        return  # the full parse says what is wrong
+    if not isinstance(top, dict):
+        return
+    networks = top["networks"] if isinstance(top.get("networks"), list) else []
+    holders = [each for each in (top, top.get(_GNPY), *networks) if isinstance(each, dict)]
+    for keys in _JSON_LISTS:
+        lists = (holder.get(key) for holder in holders for key in keys)
+        check_count(sum(len(each) for each in lists if isinstance(each, list)))
 
 
 def read_table(path: FilePath, layout: Layout) -> Table:

@@ -1,11 +1,13 @@
 """XML within the limits, without namespaces and without entities."""
 
+import functools
 import re
-from typing import Any
+from collections import Counter
+from collections.abc import Callable
+from typing import IO, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
-
-import defusedxml.ElementTree
+from xml.parsers import expat
 
 from netrel.attributes.definitions import MAX_NESTING, too_deep
 from netrel.attributes.values import literal
@@ -13,45 +15,120 @@ from netrel.attributes.vocabulary import NODE, TEXT, understand
 from netrel.errors import InputError
 from netrel.io.files import MAX_ELEMENTS, check_count
 
+Attributes = dict[str, str]
+
 FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# What a tag adds to the nodes and links, by its parent. A node that holds others is a mere group.
+_WEIGHTS = {
+    "node": {"graph": 1, "nodes": 1, "network": 1},
+    "edge": {"graph": 1, "edges": 1},
+    "link": {"links": 1},
+    "graph": {"node": -1},
+    "nodes": {"node": -1},
+}
 
 
-class _Builder:
-    """Builds the tree without namespaces, and stops at the limit of nesting."""
+class _Count:
+    """Of the nodes and links in GraphML, GEXF, SNDlib, Net2Plan and draw.io, tag by tag."""
 
     def __init__(self) -> None:
-        self._tree, self._depth = ElementTree.TreeBuilder(), 0
-        self.data, self.close = self._tree.data, self._tree.close
+        self._path, self._count = [""], 0
+        self._groups: set[str] = set()
+        self._unpaired: Counter[tuple[Any, Any]] = Counter()
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise too_deep()
-        self._tree.start(tag.rpartition("}")[2], attributes)
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag in _WEIGHTS or tag == "mxCell":
+            # Only the tags inside a node show whether it is a group, so the last is not yet sure.
+            check_count(self._count - 1)
+            self._count += self._weight(tag, attributes)
+        self._path.append(tag)
 
     def end(self, tag: str) -> None:
-        self._depth -= 1
-        self._tree.end(tag.rpartition("}")[2])
+        self._path.pop()
+        if len(self._path) == 1:
+            check_count(self._count)
+
+    def _weight(self, tag: str, attributes: Attributes) -> int:
+        if tag == "mxCell":
+            return "1" in (attributes.get("vertex"), attributes.get("edge"))
+        if "data" in self._path:  # another program's own XML
+            return 0
+        if tag == "link" and "originNodeId" in attributes:  # two opposite ones become one
+            tail, head = attributes["originNodeId"], attributes.get("destinationNodeId")
+            if self._unpaired.get((head, tail)):
+                self._unpaired[head, tail] -= 1
+                return 0
+            self._unpaired[tail, head] += 1
+            return 1
+        if "pid" in attributes and attributes["pid"] not in self._groups:  # a group in GEXF
+            self._groups.add(attributes["pid"])
+            return 0
+        return _WEIGHTS[tag].get(self._path[-1], 0)
+
+
+def stream(
+    content: str | IO[bytes],
+    start: Callable[[str, Attributes], object],
+    end: Callable[[str], object],
+    text: Callable[[str], object] | None = None,
+    namespaces: bool = False,
+) -> None:
+    """Report each tag by its bare name, and build no tree. Broken XML raises `ExpatError`.
+
+    With `namespaces`, an attribute that has a prefix is named as `namespace}name`.
+    """
+    depth, separator = 0, "}" if namespaces else ":"
+
+    def enter(tag: str, attributes: Attributes) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > MAX_NESTING:
+            raise too_deep()
+        start(tag.rpartition(separator)[2] if separator in tag else tag, attributes)
+
+    def leave(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        end(tag.rpartition(separator)[2] if separator in tag else tag)
+
+    parser = expat.ParserCreate(namespace_separator=separator if namespaces else None)
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.CharacterDataHandler, parser.EntityDeclHandler = text, _refuse_entity
+    if isinstance(content, str):
+        parser.Parse(content, True)
+        return
+    # In large pieces, because expat starts again on a tag that a piece cuts in two.
+    while piece := content.read(1 << 22):
+        parser.Parse(piece)
+    parser.Parse(b"", True)
+
+
+def _refuse_entity(*_: object) -> None:
+    raise InputError(
+        "The file has an XML entity declaration, which is refused as unsafe. "
+        "Remove the DOCTYPE and write the entities out."
+    )
 
 
 def parse(text: str) -> Element:
-    check_count(text.count("<node ") + text.count("<edge "))
     check_count(text.count("<"), "XML tags", 10 * MAX_ELEMENTS)
-    parser = defusedxml.ElementTree.XMLParser(target=_Builder())
+    # The text is decoded by now, whatever encoding its declaration names.
+    text = re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", text, count=1)
     try:
-        # The text is decoded by now, whatever encoding its declaration names.
-        parser.feed(re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", text, count=1))
-        return parser.close()
-    except defusedxml.DefusedXmlException:
-        raise InputError(
-            "The file has an XML entity declaration, which is refused as unsafe. "
-            "Remove the DOCTYPE and write the entities out."
-        ) from None
-    except ElementTree.ParseError as error:
+        # Entities and all that passes a limit are refused before a tree is built.
+        count = _Count()
+        stream(text, count.start, count.end)
+        root = ElementTree.fromstring(text)
+    except (expat.ExpatError, ElementTree.ParseError) as error:
         raise InputError(
             f"The XML is broken: {error}. Mend it there, or export it again."
         ) from None
+    bare_name = functools.cache(lambda tag: tag.rpartition("}")[2])
+    for element in root.iter():
+        element.tag = bare_name(element.tag)
+    return root
 
 
 def check_xml_text(text: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from netrel.io.files import MAX_ELEMENTS
+from netrel.io.files import MAX_ELEMENTS, check_count
 
 Grid = Iterable[Sequence[Any]]
 Row = tuple[int, list[Any]]
@@ -13,6 +13,8 @@ Row = tuple[int, list[Any]]
 # Titles and notes may fill this many rows above the header.
 MAX_TITLE_ROWS = 50
 MAX_CELLS = 20 * MAX_ELEMENTS
+# For headers, titles, equipment and the like, beside the rows of nodes and links.
+SPARE_ROWS = 50_000
 # Text that is written behind an apostrophe, which a spreadsheet takes to mean "this is text".
 GUARDED = re.compile(r"'*[=+\-@\[]")
 
@@ -38,6 +40,15 @@ class Sheet(NamedTuple):
         if self.name == self.tab != "":
             return f"sheet {self.name!r}"
         return f"the table {f'{self.name!r} ' if self.name else ''}at {self.place(self.rows[0][0])}"
+
+
+def check_cells(count: int) -> None:
+    check_count(count, "cells", MAX_CELLS)
+
+
+def check_rows(count: int) -> None:
+    """Of the rows that are not empty."""
+    check_count(count - SPARE_ROWS, "nodes, links or other rows")
 
 
 def trimmed(cells: Iterable[Any]) -> list[Any]:

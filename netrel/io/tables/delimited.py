@@ -1,14 +1,13 @@
 """Sheets from text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
-import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from netrel.errors import InputError
-from netrel.io.files import check_count
-from netrel.io.tables.cells import GUARDED, MAX_CELLS, MAX_TITLE_ROWS, Sheet, trimmed
+from netrel.io.files import MAX_ELEMENTS, check_count, too_many
+from netrel.io.tables.cells import GUARDED, MAX_TITLE_ROWS, Sheet, check_cells, check_rows, trimmed
 
 # A row of one such cell starts another sheet.
 _SECTION = re.compile(
@@ -17,30 +16,33 @@ _SECTION = re.compile(
 )
 _WIDE_GAP = re.compile(r"[ \t]*(?:  |\t)[ \t]*")
 _MARKS = "\t;,|"
+# Empty lines and comments are no rows, but take time too.
+_MOST_LINES = 10 * MAX_ELEMENTS
 
 
 def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> list[Sheet]:
     """`is_header` knows the expected column names, by which the delimiter is recognised."""
-    check_count(text.count("\n"), "lines")
+    check_count(text.count("\n"), "lines", _MOST_LINES)
     top = [line for line in text[:100_000].split("\n") if line.strip(" ,;\t")][:MAX_TITLE_ROWS]
     delimiter = _delimiter(top, is_header, several_columns)
     if delimiter == " ":
         return [_spaced(text, top, is_header)]
-    check_count(text.count(delimiter), "cells", MAX_CELLS)
+    _check_limits(text, delimiter)
     # Spaces after a closing quote are harmless, but strict reading would refuse them.
     if '" ' in text:
         inside = f"[^{delimiter}\n]"
         text = re.sub(rf'(?<!{inside})( *+"(?:[^"]++|"")*+") *+(?!{inside})', r"\1", text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     sheets = [Sheet("", [], delimiter)]
-    line = 1
+    line, has_guards = 1, "'" in text
     try:
         for cells in reader:
             row = trimmed(cells)
             if len(row) == 1 and (section := _SECTION.fullmatch(row[0])):
                 sheets.append(Sheet(section[1], [], delimiter))
             elif row:
-                row = [c[1:] if c and c[0] == "'" and GUARDED.match(c) else c for c in row]
+                if has_guards:
+                    row = [c[1:] if c and c[0] == "'" and GUARDED.match(c) else c for c in row]
                 sheets[-1].rows.append((line, row))
             line = reader.line_num + 1
     except csv.Error as error:
@@ -48,6 +50,21 @@ def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> 
             f"Cannot read line {line}: {error}. Look there for a stray quote."
         ) from None
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def _check_limits(text: str, delimiter: str) -> None:
+    """Before any cell is made. Delimiters and line ends within quotes do not count."""
+    if not too_many(text.count(delimiter) + text.count("\n")):
+        return
+    if '"' in text:
+        text = re.sub(rf'"(?<![^{delimiter}\n ]")(?:[^"]++|"")*+"', "x", text)
+    check_cells(text.count(delimiter))
+    check_rows(sum(1 for _ in re.finditer(rf"[^\s{delimiter}].*", text)))
+
+
+def _lines(text: str) -> Iterator[str]:
+    """With their ends. A `StringIO` would copy the text at four bytes a character."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
 def _delimiter(top: list[str], is_header: Callable[[Any], bool], several_columns: bool) -> str:
@@ -94,9 +111,10 @@ def _spaced(text: str, top: list[str], is_header: Callable[[Any], bool]) -> Shee
             comments.append(number)
             cells.pop()
         count += len(cells)
-        check_count(count, "cells", MAX_CELLS)
+        check_cells(count)
         if row := trimmed(cells):
             rows.append((number, row))
+            check_rows(len(rows))
     if not rows:
         raise InputError("The file has only comments. Check that it is the right one.")
     return Sheet("", rows, " ", comments=tuple(comments))

@@ -1,142 +1,188 @@
-"""Sheets from an xlsx workbook, as its user sees them."""
+"""The cells of an xlsx workbook.
 
-import datetime
-import functools
-import io
-import itertools
-import re
-import threading
-import warnings
+It is read as a stream, because openpyxl takes several times as long to reach a limit.
+"""
+
+import posixpath
 import zipfile
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from collections import defaultdict
 from typing import Any
 
-from netrel.attributes.quantities import ANY_UNIT, unit_key
-from netrel.errors import InputError, NetrelError, warn
-from netrel.io.files import MAX_ELEMENTS, check_count, check_size
-from netrel.io.tables.cells import MAX_CELLS, CellError, Sheet, trimmed
+from netrel.io import xml
+from netrel.io.tables.cells import CellError
+from netrel.io.tables.number_formats import EPOCH_1904, GENERAL, without_clock
+from netrel.io.tables.workbook import Merged, Tab, Workbook, never_calculated, unzipped
 
-# `catch_warnings` puts back the filters that it found, so two at once would leave some behind.
-_FILTERS = threading.Lock()
-_YES = rb"""\s*=\s*["'](?:1|true)["']"""
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
-_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row(?=[^>]*\shidden%s)[^>]*\sr=["'](\d+)""" % _YES)
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+# The attributes of a part's tags, by the path of each, such as "sheets/sheet".
+_Tags = defaultdict[str, list[xml.Attributes]]
+_YES = ("1", "true")
 
 
-def read(data: bytes) -> list[Sheet]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(sum(member.file_size for member in archive.infolist()))
-            parts = {n: archive.read(n) for n in archive.namelist() if n.endswith(".xml")}
-        if any(b"<!ENTITY" in part for part in parts.values()):
-            raise InputError("The workbook has an XML entity declaration. Save it again.")
-        with _FILTERS, warnings.catch_warnings():
-            # They are about styles and extensions, which do not matter here.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            sheets, formats = _sheets(data, parts)
-    except NetrelError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise InputError(
-            f"This is not a readable xlsx workbook ({error}). Save it again."
-        ) from None
-    for shown in sorted(filter(None, map(_suffix, formats))):
-        if unit_key(shown) not in ANY_UNIT and shown.isalpha():
-            warn(f"Some cells show {shown!r} after a number. It is no known unit, and is ignored.")
-    return [sheet for sheet in sheets if sheet.rows]
-
-
-def _sheets(data: bytes, parts: dict[str, bytes]) -> tuple[list[Sheet], set[str]]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    written = None
-    if any(re.search(rb"[<:]f[ >]", part) for part in parts.values()):
-        written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+def fill(data: bytes, book: Workbook) -> None:
+    archive = unzipped(data)
+    main = dict(_related(archive, "").values()).get("officeDocument", "xl/workbook.xml")
+    tags, related = _tags(archive, main), _related(archive, main)
+    parts = {"styles": "xl/styles.xml", "sharedStrings": "xl/sharedStrings.xml"}
+    parts |= dict(related.values())
+    if any(tag.get("date1904") in _YES for tag in tags["workbook/workbookPr"]):
+        book.display.epoch = EPOCH_1904
     # Libraries that cannot calculate store 0, and ask the spreadsheet program to do it.
-    uncalculated = re.search(b"fullCalcOnLoad" + _YES, parts.get("xl/workbook.xml", b""))
-    sheets, formats, count = [], set[str](), 0
-    for sheet in book.worksheets:
-        formulas = _rows(written[sheet.title]) if written else itertools.repeat(())
-        grid = {}
-        for number, (row, sources) in enumerate(zip(_rows(sheet), formulas, strict=False), 1):
-            count += len(row)
-            check_count(number, "rows", MAX_ELEMENTS + 50_000)
-            check_count(count, "cells", MAX_CELLS)
-            _check_calculated(sheet.title, row, sources, bool(uncalculated))
-            if found := trimmed([_shown(cell, formats) for cell in row]):
-                grid[number] = found
-        xml = parts.get(sheet._worksheet_path, b"")
-        _fill_merged(grid, _MERGED.findall(xml))
-        hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml) if b"hidden" in xml else ()))
-        name = sheet.title
-        sheets.append(
-            Sheet(name, [*grid.items()], "", name, sheet.sheet_state != "visible", hidden)
+    doubt_zeros = any(tag.get("fullCalcOnLoad") in _YES for tag in tags["workbook/calcPr"])
+    codes = _format_codes(_tags(archive, parts["styles"]))
+    strings = _Strings()
+    if parts["sharedStrings"] in archive.namelist():
+        with archive.open(parts["sharedStrings"]) as part:
+            xml.stream(part, strings.start, strings.end, strings.text.append)
+    if not tags["sheets/sheet"]:
+        raise ValueError("it lists no sheets")
+    for sheet in tags["sheets/sheet"]:
+        kind, path = related.get(_relation(sheet), ("", ""))
+        if kind != "chartsheet" and (path or _relation(sheet)):  # a macro module has no part
+            tab = book.add_tab(sheet["name"], sheet.get("state", "visible") != "visible")
+            cells = _Cells(book, tab, strings.found, codes, doubt_zeros)
+            with archive.open(path) as part:
+                xml.stream(part, cells.start, cells.end, cells.text.append)
+
+
+def _relation(sheet: xml.Attributes) -> str:
+    return next((value for name, value in sheet.items() if name.endswith(":id")), "")
+
+
+def _tags(archive: zipfile.ZipFile, name: str) -> _Tags:
+    found: _Tags = defaultdict(list)
+    path = [""]
+
+    def start(tag: str, attributes: xml.Attributes) -> None:
+        found[f"{path[-1]}/{tag}"].append(attributes)
+        path.append(tag)
+
+    if name in archive.namelist():
+        with archive.open(name) as part:
+            xml.stream(part, start, lambda _: path.pop())
+    return found
+
+
+def _related(archive: zipfile.ZipFile, name: str) -> dict[str, tuple[str, str]]:
+    """The kind and the path of each part that this one refers to, by the id of the reference."""
+    folder, file = posixpath.split(name)
+    tags = _tags(archive, posixpath.join(folder, "_rels", f"{file}.rels"))
+    return {
+        tag["Id"]: (
+            posixpath.basename(tag["Type"]),
+            posixpath.normpath(posixpath.join(folder, tag["Target"])).lstrip("/"),
         )
-    return sheets, formats
+        for tag in tags["Relationships/Relationship"]
+    }
 
 
-def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
-    sheet.reset_dimensions()  # some programs write a wrong size
-    return sheet.iter_rows()
+def _format_codes(styles: _Tags) -> dict[str, str]:
+    """By the number of a cell's style, as the cell spells it."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+    own = {int(tag["numFmtId"]): tag["formatCode"] for tag in styles["numFmts/numFmt"]}
+    codes = BUILTIN_FORMATS | own
+    return {"0": GENERAL} | {
+        str(number): codes.get(int(tag.get("numFmtId", 0)), GENERAL)
+        for number, tag in enumerate(styles["cellXfs/xf"])
+    }
 
 
-def _check_calculated(name: str, row: Sequence[Any], sources: Sequence[Any], zeros: bool) -> None:
-    for cell, source in zip(row, sources, strict=False):
-        empty = cell.value is None or (zeros and cell.value == 0)
-        if source.data_type == "f" and cell.data_type == "n" and empty:
-            raise InputError(
-                f"The formula in sheet {name!r}, cell {source.coordinate}, was never calculated. "
-                "Open the workbook in a spreadsheet program, recalculate it and save it."
-            )
+class _Strings:
+    """The texts that cells refer to by number."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+        self.text: list[str] = []
+        self._runs: list[str] = []
+
+    def start(self, tag: str, _: xml.Attributes) -> None:
+        self.text.clear()
+
+    def end(self, tag: str) -> None:
+        if tag == "t":
+            self._runs.append("".join(self.text))
+        elif tag == "si":
+            self.found.append("".join(self._runs).replace("_x005F_", "_"))
+            self._runs.clear()
+        elif tag == "rPh":  # its text only tells how to say the one before it
+            self._runs.pop()
 
 
-def _fill_merged(grid: dict[int, list[Any]], ranges: list[bytes]) -> None:
-    """A merged cell holds for each of its rows. Across columns it is a heading, and stays one."""
-    from openpyxl.utils import range_boundaries
+class _Cells:
+    """One sheet's XML."""
 
-    filled = 0
-    for text in ranges:
-        column, top, _, bottom = range_boundaries(text.decode())
-        if len(grid.get(top, ())) < column:
-            continue
-        filled += column * (bottom - top)
-        check_count(filled, "cells", MAX_CELLS)
-        for row in filter(None, map(grid.get, range(top + 1, bottom + 1))):
+    def __init__(
+        self, book: Workbook, tab: Tab, strings: list[str], codes: dict[str, str], doubt_zeros: bool
+    ) -> None:
+        from openpyxl.utils import column_index_from_string
+
+        self._book, self._tab, self._strings, self._codes = book, tab, strings, codes
+        self._doubt_zeros, self._column_of = doubt_zeros, column_index_from_string
+        self.text: list[str] = []
+        self._row: list[Any] = []
+        self._number, self._column, self._hidden = 0, 0, False
+        self._cell: xml.Attributes = {}
+        self._stored, self._is_formula = "", False
+        self._runs: list[str] = []
+
+    def start(self, tag: str, attributes: xml.Attributes) -> None:
+        self.text.clear()
+        if tag == "c":
+            self._cell, self._stored, self._is_formula = attributes, "", False
+        elif tag == "row":
+            self._number = int(float(attributes.get("r", self._number + 1)))
+            self._row, self._column, self._hidden = [], 0, attributes.get("hidden") in _YES
+        elif tag == "is":
+            self._runs.clear()
+        elif tag == "mergeCell":
+            from openpyxl.utils import range_boundaries
+
+            column, top, _, bottom = range_boundaries(attributes["ref"])
+            if column and top:
+                self._tab.merged.append(Merged(column, top, bottom))
+
+    def end(self, tag: str) -> None:
+        if tag == "v":
+            self._stored = "".join(self.text)
+        elif tag == "c":
+            self._end_cell()
+        elif tag == "row":
+            self._book.add_row(self._number, self._row, self._hidden)
+        elif tag == "t":
+            self._runs.append("".join(self.text))
+        elif tag == "is":
+            self._stored = "".join(self._runs)
+        elif tag == "rPh":
+            self._runs.pop()
+        elif tag == "f":
+            self._is_formula = True
+
+    def _end_cell(self) -> None:
+        name, kind, stored = self._cell.get("r"), self._cell.get("t", "n"), self._stored
+        column = self._column_of(name.rstrip("0123456789")) if name else self._column + 1
+        self._column = column
+        is_calculation = self._is_formula and kind == "n"
+        if is_calculation and (not stored or (self._doubt_zeros and float(stored) == 0)):
+            raise never_calculated(self._tab, column, self._number)
+        if not stored and kind != "e":
+            return
+        row, value = self._row, self._value(kind, stored)
+        if column == len(row) + 1:
+            row.append(value)
+        else:
             row += [None] * (column - len(row))
-            row[column - 1] = grid[top][column - 1]
+            row[column - 1] = value
 
+    def _value(self, kind: str, stored: str) -> Any:
+        if kind == "s":
+            return self._strings[int(stored)]
+        if kind == "n":
+            number = int(stored) if stored.lstrip("-").isdecimal() else float(stored)
+            return self._book.display.shown(number, self._codes[self._cell.get("s") or "0"])
+        if kind == "b":
+            return bool(int(stored))
+        if kind == "d":
+            from openpyxl.utils.datetime import from_ISO8601
 
-@functools.lru_cache(maxsize=256)
-def _suffix(number_format: str) -> str:
-    """The text that a format shows after the digits."""
-    section = number_format.split(";")[0]
-    masked = _LITERAL.sub(lambda literal: " " * len(literal[0]), section)
-    last = max(map(masked.rfind, ("0", "#", "?", "General")))
-    return "".join(map("".join, _LITERAL.findall(section[last + 1 :]))).strip() if last >= 0 else ""
-
-
-def _shown(cell: Any, formats: set[str]) -> Any:
-    """A cell's value, with the unit that its format shows."""
-    value = cell.value
-    if cell.data_type == "e":
-        return CellError(value)
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        return f"{value.total_seconds():.6f} s"
-    if type(value) not in (int, float) or (shape := cell.number_format) in (None, "General"):
-        return value
-    formats.add(shape)
-    if "%" in _LITERAL.sub("", shape):
-        return f"{_digits(Decimal(repr(value)).scaleb(2))} %"
-    if unit_key(_suffix(shape)) in ANY_UNIT:
-        return f"{_digits(Decimal(repr(value)))} {_suffix(shape)}"
-    return value
-
-
-def _digits(number: Decimal) -> str:
-    """Never with three decimals, which could be taken for grouped thousands."""
-    return f"{number:f}" + "0" * (number.as_tuple().exponent == -3)
+            return without_clock(from_ISO8601(stored))
+        return CellError(stored or "#VALUE!") if kind == "e" else stored

@@ -1,0 +1,102 @@
+"""What the user of a spreadsheet sees, from a cell's value and the code of its format."""
+
+import datetime
+import functools
+import re
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from netrel.attributes.quantities import ANY_UNIT, unit_key
+from netrel.errors import warn
+from netrel.io.tables.cells import CellError
+
+GENERAL = "General"
+# Day 0 of the two systems in which spreadsheets count dates.
+EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+# A colour, a condition or a currency; a space as wide as a character; a character that fills.
+_LAYOUT = re.compile(r"\[[^\]]*\]|[_*].")
+# No date is meant within a year of day 0.
+_LONGEST_CLOCK_DAYS = 366
+
+
+class _Format(NamedTuple):
+    kind: str  # "number", "per cent", "date", "clock" or "duration"
+    suffix: str = ""  # the text after the digits
+
+
+class Display:
+    """Shows the numbers of one workbook."""
+
+    def __init__(self) -> None:
+        self.epoch = EPOCH_1900
+        self._unknown_units: set[str] = set()
+
+    def shown(self, number: float, code: str) -> Any:
+        """The number itself, a date, or text that has the number with its unit."""
+        if code == GENERAL:
+            return number
+        kind, suffix = _format(code)
+        if kind == "per cent":
+            return f"{_digits(Decimal(repr(number)).scaleb(2))} %"
+        if kind != "number":
+            return self._time(number, kind)
+        if suffix and unit_key(suffix) in ANY_UNIT:
+            return f"{_digits(Decimal(repr(number)))} {suffix}"
+        if suffix.isalpha():
+            self._unknown_units.add(suffix)
+        return number
+
+    def _time(self, days: float, kind: str) -> Any:
+        from openpyxl.utils.datetime import from_excel
+
+        # A clock that has run past midnight shows 12:00 and still holds 36 hours.
+        longest = _LONGEST_CLOCK_DAYS if kind == "clock" else 1
+        try:
+            if kind == "duration" or 0 <= days < longest:
+                return without_clock(from_excel(days, timedelta=True))
+            return from_excel(days, self.epoch)
+        except (OverflowError, ValueError):
+            return CellError("#VALUE!")
+
+    def warn_of_unknown_units(self) -> None:
+        for unit in sorted(self._unknown_units):
+            warn(f"Some cells show {unit!r} after a number. It is no known unit, and is ignored.")
+
+
+def without_clock(value: Any) -> Any:
+    """A duration or a time of day in seconds. A date stays as it is."""
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    return f"{value.total_seconds():.6f} s" if isinstance(value, datetime.timedelta) else value
+
+
+def whole_if_possible(number: float) -> float:
+    """As xlsx stores it, so that a name such as 7 does not become 7.0."""
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+@functools.lru_cache(maxsize=256)
+def _format(code: str) -> _Format:
+    # Masks keep every character in its place. The first section is that of positive numbers.
+    unquoted = _LITERAL.sub(_blank, code).split(";")[0]
+    symbols = _LAYOUT.sub(_blank, unquoted).lower()
+    if re.search(r"\[(h+|m+|s+)\]", unquoted, re.IGNORECASE):
+        return _Format("duration")
+    if re.search("[dmhys]", symbols):
+        is_clock = re.search("[hs]", symbols) and not re.search("[dy]", symbols)
+        return _Format("clock" if is_clock else "date")
+    if "%" in symbols:
+        return _Format("per cent")
+    last = max(map(symbols.rfind, ("0", "#", "?", "general")))
+    literals = _LITERAL.findall(code[last + 1 : len(symbols)]) if last >= 0 else []
+    return _Format("number", "".join(map("".join, literals)).strip())
+
+
+def _blank(match: re.Match[str]) -> str:
+    return " " * len(match[0])
+
+
+def _digits(number: Decimal) -> str:
+    """Never with three decimals, which could be taken for grouped thousands."""
+    return f"{number:f}" + "0" * (number.as_tuple().exponent == -3)
