@@ -27,6 +27,10 @@ _ABBREVIATIONS = {
 }
 _FILLERS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
 _LONGEST = 80
+# A spreadsheet counts days from here. These numbers are the years 1982 to 2091.
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+_DAY_NUMBER = re.compile(r"([3-6]\d)[ ,.\xa0\u202f]?(\d{3})(?:[.,](\d+))?(?= \d\d?:| UTC$|$)")
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?\s?(?:([AP])\.?M\.?)?", re.I)
 
 
 def zone_named(name: str) -> datetime.tzinfo:
@@ -54,15 +58,41 @@ def looks_like_date(cell: Any) -> bool:
     return isinstance(cell, datetime.date) or bool(_NUMERIC.match(text) or _YEAR_FIRST.match(text))
 
 
+def time_of_day(cell: Any) -> datetime.timedelta | None:
+    """The time since midnight, if the cell is a time without a date.
+
+    >>> [str(time_of_day(cell)) for cell in ("02:30:00 PM", "0,25", "2026-03-01")]
+    ['14:30:00', '6:00:00', 'None']
+    """
+    text = str(cell).strip()
+    if clock := _CLOCK.fullmatch(text):
+        hours = int(clock[1])
+        if clock[4] and hours <= 12:
+            hours = hours % 12 + 12 * (clock[4].upper() == "P")
+        seconds = 3600 * hours + 60 * int(clock[2]) + int(clock[3] or 0)
+    elif in_workbook := re.fullmatch(r"(\d{1,5}(?:\.\d*)?) s", text):
+        seconds = round(float(in_workbook[1]))
+    elif re.fullmatch(r"0([.,]\d+)?", text):  # a spreadsheet's part of a day
+        seconds = round(float(text.replace(",", ".")) * 86400)
+    else:
+        return None
+    return datetime.timedelta(seconds=seconds) if seconds <= 86400 else None
+
+
 class Dates:
     """Reads the dates of one table. Any one may show whether the day or the month is first."""
 
     def __init__(self, cells: Iterable[Any]) -> None:
         self._orders: dict[str, dict[bool, str]] = {}  # by separator: day first? -> an example
+        numbers = []
         for cell in cells:
+            if number := _DAY_NUMBER.match(str(cell)):
+                numbers.append(number)
             date = _NUMERIC.search(cell) if isinstance(cell, str) else None
             if date and (int(date[1]) > 12) != (int(date[3]) > 12):
                 self._orders.setdefault(date[2], {}).setdefault(int(date[1]) > 12, date[0])
+        # One whole number alone could be anything.
+        self._has_day_numbers = len(numbers) > 1 or any(n[3] or ":" in n.string for n in numbers)
 
     def moment(self, cell: Any, place: str) -> datetime.datetime:
         """It has a time zone only if the cell names one."""
@@ -71,6 +101,8 @@ class Dates:
         if isinstance(cell, datetime.date):
             return datetime.datetime.combine(cell, datetime.time())
         text = str(cell).strip()
+        if self._has_day_numbers and (number := _DAY_NUMBER.match(text)):
+            text = _from_day_number(number) + text[number.end() :]
         try:
             return _parsed(_NUMERIC.sub(self._year_first, text[:_LONGEST], count=1))
         except InputError as error:
@@ -96,6 +128,13 @@ class Dates:
             )
         day, month = (first, second) if day_first else (second, first)
         return f"{year + 2000 if year < 100 else year:04}-{month:02}-{day:02}"
+
+
+def _from_day_number(number: re.Match[str]) -> str:
+    day = _DAY_ZERO + datetime.timedelta(days=int(number[1] + number[2]))
+    if ":" in number.string:  # the time of day follows
+        return f"{day:%Y-%m-%d}"
+    return str(day + datetime.timedelta(seconds=round(float(f"0.{number[3] or 0}") * 86400)))
 
 
 def _parsed(text: str) -> datetime.datetime:

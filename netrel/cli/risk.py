@@ -172,7 +172,7 @@ def estimate(
         Path,
         typer.Argument(
             metavar="LOG",
-            help="A table of tickets: element, start, end or duration.",
+            help="Tickets or changes of state: element, start, and end, duration or state.",
             readable=False,
         ),
     ],
@@ -194,7 +194,8 @@ def estimate(
         list[str] | None,
         option(
             "HEADER=MEANING",
-            "What a column of the log is: element, start, end, 'duration, min', planned or ignore.",
+            "What a column of the log is: element, start, end, 'duration, min', state, "
+            "'state, degraded is down', planned or ignore.",
         ),
     ] = None,
     top: o.Top = _ESTIMATES_SHOWN,
@@ -210,7 +211,7 @@ def estimate(
     ] = None,
     json: o.Json = False,
 ) -> None:
-    """MTBF and MTTR from a log of outage tickets.
+    """MTBF and MTTR from outage tickets or a monitoring tool's log.
 
     \b
     Example:

@@ -52,7 +52,10 @@ class Period:
         """In UTC, since Python subtracts times of one zone as the wall clock shows them."""
         if moment.tzinfo is None:
             ledger.used("time_zone")
-        return moment.replace(tzinfo=moment.tzinfo or self._zone).astimezone(datetime.UTC)
+        try:
+            return moment.replace(tzinfo=moment.tzinfo or self._zone).astimezone(datetime.UTC)
+        except OverflowError:
+            raise InputError(f"{moment} is at the very edge of the calendar. Mend it.") from None
 
     def spans(self, tickets: Sequence[Outage]) -> list[Span]:
         dates = Dates(cell for ticket in tickets for cell in (ticket.start, ticket.end))

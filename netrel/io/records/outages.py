@@ -1,60 +1,38 @@
-"""A table of outage tickets."""
+"""A log of outages: a table of tickets, or of changes of state."""
 
-import re
-from collections.abc import Mapping
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from netrel.attributes import quantities
-from netrel.attributes.dates import Dates
-from netrel.attributes.quantities import HOURS
 from netrel.attributes.records import Outage
-from netrel.attributes.values import Marks, as_flag, is_blank
-from netrel.attributes.vocabulary import Attribute, Column, splits, squeezed
-from netrel.errors import InputError, columns_argument, listing, spelt, warn
+from netrel.attributes.vocabulary import squeezed
+from netrel.errors import InputError, columns_argument, listing, warn
 from netrel.io.files import FilePath, naming
-from netrel.io.source import read_table
+from netrel.io.records.durations import durations, repeats
+from netrel.io.records.open_tickets import outages_of_tickets
+from netrel.io.records.outage_elements import element_columns, elements
+from netrel.io.records.outage_table import LOG, named_like, other_columns, read_log, warn_of_unread
+from netrel.io.records.outage_times import day_column, times
+from netrel.io.records.planned_work import planned_rows
+from netrel.io.records.state_changes import Entry, outages_between
+from netrel.io.records.states import State, read_states, state_column, warn_of_words
 from netrel.io.tables.columns import Columns
-from netrel.io.tables.finding import INDEX, Table
-from netrel.io.tables.layout import Layout
+from netrel.io.tables.finding import Table
 
-_TICKETS = Layout(
-    "outage log",
-    "outages tickets incidents log",
-    {
-        "element": "element networkelement ne node link device circuit component asset host "
-        "hostname ci configurationitem site equipment name елемент",
-        "start": "start startdate outagestart began begin started startedat starttimestamp downat "
-        "down failed failedat from opened openedat created createdat date початок",
-        "end": "end enddate outageend ended endedat endtimestamp upat up restored restoredat "
-        "repaired cleared resolved resolvedat to closed closedat finish stop кінець",
-        "duration": "duration downtime outageduration timetorepair ttr тривалість",
-        "planned": "planned isplanned scheduled maintenance plannedwork плановий",
-        # Read as a clock time beside a date, or else as the whole moment.
-        "start time": "starttime timedown time",
-        "end time": "endtime timeup",
-        "kind": "type kind category outagetype tickettype class",
-    },
-    ("element",),
-    wide=True,
-)
-_PLANNED = re.compile(r"planned|scheduled|maintenance|^change|планов")
-_UNPLANNED = re.compile(r"(un|non|not)(planned|scheduled)|позапланов")
-_FAULTS = re.compile(r"fault|failure|incident|outage|forced|emergency|corrective")
-_STILL_OPEN = ("open", "ongoing", "stillopen", "active", "pending", "unresolved", "inprogress")
-_ZONE_IN_HEADER = re.compile(r"[ _(\[,]+(UTC|GMT)[)\]]?$", re.IGNORECASE)
-_PIECE = re.compile(r"\d[\d.,]* ?[^\W\d]+")
+# One element may have several of these, each with its own ups and downs.
+_CHECKS = ("trigger", "problem", "alertname", "check", "sensor", "service", "interface", "port")
 
 
 def load_outages(path: FilePath, *, columns: Mapping[Any, str] | None = None) -> list[Outage]:
-    """Read a table of outage tickets: `element`, `start`, `end` or `duration`, and `planned`.
+    """Read a log of outages: `element`, `start`, and `end`, `duration` or `state`.
 
     Parameters
     ----------
     path : path
-        CSV, TSV or a workbook. A ticket with neither an end nor a duration is still open.
+        CSV, TSV or a workbook, of tickets or of changes of state. A ticket with neither an end
+        nor a duration is still open. A log with no element is named after its file.
     columns : dict, optional
-        What other headers mean, as in ``{"Device": "element", "Lost": "duration, min"}``.
+        What other headers mean, as in ``{"Device": "element", "Lost": "duration, min"}`` or
+        ``{"Status": "state, degraded is down"}``.
 
     Returns
     -------
@@ -69,118 +47,103 @@ def load_outages(path: FilePath, *, columns: Mapping[Any, str] | None = None) ->
     with naming(path):
         if not isinstance(columns, Mapping | None):
             raise InputError("Give the columns as a mapping, as in {'Device': 'element'}.")
-        said = {header: str(each).partition(",") for header, each in (columns or {}).items()}
-        given = Columns({header: each[0] for header, each in said.items()}, _TICKETS.columns)
-        table = read_table(path, _TICKETS._replace(given=given))
-        given.check_all_used()
-        if stray := [m for m, _, unit in said.values() if unit and m.strip() != "duration"]:
+        parts = {header: str(each).partition(",") for header, each in (columns or {}).items()}
+        given = Columns({header: each[0] for header, each in parts.items()}, LOG.columns)
+        said = {meaning.strip().casefold(): rest for meaning, _, rest in parts.values()}
+        if stray := [m for m, rest in said.items() if rest and m not in ("duration", "state")]:
             raise InputError(f"Only a duration has a unit. Leave out that of {stray[0]!r}.")
-        unit = next((unit for _, _, unit in said.values() if unit), "")
-        return _tickets(table, unit)
+        return _outages(read_log(path, given), said, path)
 
 
-def _tickets(table: Table, unit: str) -> list[Outage]:
-    roles = table.headers.keys()
-    for wanted in (("start", "start time"), ("end", "end time", "duration")):
-        what = " or the ".join(wanted[::2])
-        if roles.isdisjoint(wanted):
-            raise InputError(
-                f"The log has no column for the {what}. "
-                f"Add one, or say which it is, as in {columns_argument(('HEADER', wanted[0]))}."
-            )
-    starts, ends = ([_when(table, row, side) for row in table.rows] for side in ("start", "end"))
-    dates, durations, planned = Dates([*starts, *ends]), _durations(table, unit), _planned(table)
-    if unread := {name: None for row in table.rows for name in row if name not in (*roles, INDEX)}:
-        warn(
-            f"Not read: the columns {listing(map(repr, unread), 12)}. "
-            f"{spelt('`columns`', '--column')} gives one a meaning."
+def _outages(table: Table, said: Mapping[str, str], path: FilePath) -> list[Outage]:
+    """`said` has the meanings that the user gave, each with what followed its comma."""
+    element_keys, considered = element_columns(table, chosen="element" in said)
+    others = [key for key in (*other_columns(table), *considered[:1]) if key not in element_keys]
+    key = "state" if "state" in said else _find_states(table, others)
+    has_ends = not table.headers.keys().isdisjoint(("end", "end time", "scheduled until"))
+    if not (has_ends or key or "duration" in table.headers):
+        raise InputError(
+            "The log has no column for the end or the duration, nor one that says up and down. "
+            f"Add one, or say which it is, as in {columns_argument(('HEADER', 'end'))}."
         )
-    tickets = []
-    for index, place in enumerate(table.places):
-        element, until = table.name(index, "element"), ends[index]
-        if starts[index] is None:
-            raise InputError(f"There is no start in {place}. Fill it in, or remove the row.")
-        start = dates.moment(starts[index], place)
-        end = None if until is None else dates.moment(until, place)
-        tickets.append(Outage(element, start, end, planned[index], place, durations[index]))
-    return tickets
+    states = read_states(table, key, said.get("state", ""))
+    hours = durations(table, said.get("duration", ""))
+    planned, marking = planned_rows(table, [*others, "state"])
+    moments, check = times(table, hours), _check_column(table, others, states)
+    repeated = [each for each in named_like(table, "duration")[1:] if repeats(table, each, hours)]
+    warn_of_unread(table, {key, check, day_column(table), *considered, *marking, *repeated})
+    checks = [row.get(check) if check else None for row in table.rows]
+    entries = [
+        Entry(name, *moments[i], planned[i], table.places[i], hours[i], states[i], checks[i])
+        for i, names in enumerate(elements(table, element_keys, path))
+        for name in names
+    ]
+    _warn_of_pauses(entries)
+    if not has_ends and (State.UP in states or "duration" not in table.headers):
+        warn_of_words(table, key, states, State.IMPAIRED, "It was counted as up")
+        for unclear in (State.UNKNOWN, State.UNSAID):
+            warn_of_words(table, key, states, unclear, "The state before it was kept")
+        outages = outages_between(_happened(entries))
+    else:
+        outages = _from_tickets(table, key, states, _happened(entries))
+    _mind_those_never_down(entries, outages)
+    return outages
 
 
-def _when(table: Table, row: Mapping[str, Any], side: str) -> str | None:
-    given = row.get(side), row.get(f"{side} time")
-    cells = [str(c) for c in given if not is_blank(c) and squeezed(c) not in _STILL_OPEN]
-    if not cells:
-        return None
-    if side == "end" and "end" not in table.headers and re.match(r"\d\d?:", cells[0]):
-        cells.insert(0, str(row.get("start")))  # on the same day
-    if len(cells) == 2:
-        cells[0] = cells[0].removesuffix(" 00:00:00")
-        cells[1] = _as_clock(cells[1])
-    text = " ".join(cells)
-    in_utc = any(_ZONE_IN_HEADER.search(table.headers.get(r, "")) for r in (side, f"{side} time"))
-    return f"{text} UTC" if in_utc and re.search(r"[ T]\d+:[\d:.]+$", text) else text
+def _find_states(table: Table, others: Sequence[str]) -> str | None:
+    return state_column(table, named_like(table, "state"), [*others, "kind"])
 
 
-def _as_clock(cell: str) -> str:
-    """A workbook's time of day arrives as so many seconds."""
-    if not (seconds := re.fullmatch(r"(\d+)(?:\.\d*)? s", cell)):
-        return cell
-    minutes, rest = divmod(int(seconds[1]), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
+def _check_column(table: Table, others: Sequence[str], states: Sequence[State]) -> str | None:
+    """Such a column has the same text when a check fails as when it recovers."""
+    for key in (key for key in others if squeezed(key) in _CHECKS):
+        cells = list(zip((row.get(key) for row in table.rows), states, strict=True))
+        up = {cell for cell, state in cells if state in (State.UP, State.CLOSED)}
+        down = {cell for cell, state in cells if state in (State.DOWN, State.OPEN)}
+        if up & down and None not in up | down and "end" not in table.headers:
+            return key
+    return None
 
 
-def _durations(table: Table, unit: str) -> list[float | None]:
-    in_header = (rest.replace("_", " ") for _, rest in splits(table.headers.get("duration", "")))
-    unit = unit or next((rest for rest in in_header if quantities.unit_key(rest) in HOURS), "")
-    if unit:
-        quantities.hours_in(unit)
-    column = Column(
-        Attribute("duration", units=HOURS, high=1e7), HOURS.get(quantities.unit_key(unit), 1)
-    )
-    marks, found, bare = Marks(table.rows, table.semicolons), list[float | None](), False
-    for row, place in zip(table.rows, table.places, strict=True):
-        cell = row.get("duration")
-        if is_blank(cell) or squeezed(cell) in _STILL_OPEN:
-            found.append(None)
-            continue
-        pieces = _PIECE.findall(str(cell))
-        cells: list[Any]
-        if len(pieces) > 1 and squeezed("".join(pieces)) == squeezed(cell):  # as in "2h 30m"
-            cells = [re.sub(r"(?<=[\d ])m$", "min", piece) for piece in pieces]
+def _from_tickets(
+    table: Table, key: str | None, states: Sequence[State], entries: Sequence[Entry]
+) -> list[Outage]:
+    has_up = State.UP in states
+    skipped = [State.UP, State.PAUSED]
+    for unclear in (State.IMPAIRED, State.UNKNOWN):
+        outcome = "It was counted as up" if has_up else "It was counted as an outage"
+        warn_of_words(table, key, states, unclear, outcome)
+        skipped += [unclear] * has_up
+    if has_up:
+        warn_of_words(table, key, states, State.UNSAID, "It was counted as an outage")
+    end_header = table.headers.get("end") or table.headers.get("end time", "")
+    return outages_of_tickets([e for e in entries if e.state not in skipped], end_header, has_up)
+
+
+def _happened(entries: Sequence[Entry]) -> list[Entry]:
+    kept, left_out = [], dict[str, None]()
+    for entry in entries:
+        unbegun = entry.state is State.ANNOUNCED and entry.end is None and entry.hours is None
+        if unbegun or entry.state is State.CANCELLED:
+            left_out[entry.place] = None
         else:
-            cells, bare = [cell], bare or not re.search(r"[^\d\s.,]", str(cell))
-        try:
-            found.append(
-                float(sum((marks.value("duration", c, column) for c in cells), Fraction()))
-            )
-        except InputError as error:
-            raise InputError(f"The duration in {place}: {error}") from None
-    if bare and not unit:
-        header = table.headers["duration"]
-        warn(
-            f"{header!r} has no unit, and was read as hours. "
-            f"If it is not, say so, as in {columns_argument((header, 'duration, min'))}."
+            kept.append(entry)
+    if left_out:
+        warn(f"Left out as cancelled, or as only announced: {listing(left_out)}.")
+    return kept
+
+
+def _warn_of_pauses(entries: Sequence[Entry]) -> None:
+    if paused := {entry.place: None for entry in entries if entry.state is State.PAUSED}:
+        warn(f"Monitoring was paused in {listing(paused)}. That time counts as up.")
+
+
+def _mind_those_never_down(entries: Sequence[Entry], outages: Sequence[Outage]) -> None:
+    if not outages:
+        raise InputError(
+            "No row of the log is an outage, so there is nothing to estimate. Export a longer "
+            "time, with the rows that say down."
         )
-    return found
-
-
-def _planned(table: Table) -> list[bool]:
-    """By yes and no in a column of its own, or by the words in one that sorts the tickets."""
-    found = []
-    role = "planned" if "planned" in table.headers else "kind"
-    for row, place in zip(table.rows, table.places, strict=True):
-        cell = row.get(role)
-        word, flag = squeezed(cell), as_flag(cell) if role == "planned" else None
-        if flag is not None:
-            found.append(flag)
-        elif is_blank(cell) or _UNPLANNED.search(word):
-            found.append(False)
-        elif _PLANNED.search(word):
-            found.append(not re.search("emergency|corrective|forced", word))
-        elif role == "kind" or _FAULTS.search(word):
-            found.append(False)
-        else:
-            raise InputError(
-                f"{cell!r} in {place} does not say if it was planned. Write yes or no."
-            )
-    return found
+    failed = {outage.element for outage in outages}
+    if never := {entry.element: None for entry in entries if entry.element not in failed}:
+        warn(f"The log has no outage of {listing(map(repr, never))}, and so no estimate by name.")
