@@ -173,6 +173,24 @@ LOGS = {
         "'created'",
     ),
     "only downs": ("time,host,state\n@9,a,down\n@10,a,down", {"a": (1, 48)}, "No row says up"),
+    "open in the end's place": ("host,start,end,duration\na,@10,ongoing,1h", {"a": (1, 24)}, ""),
+    "open by a flag": (
+        "host,start,duration,resolved\na,@2,1h,yes\na,@10,1h,no",
+        {"a": (2, 25)},
+        "",
+    ),
+    "a state and a status": (
+        "host,start,duration,state,ticket status\na,@10,1h,Down,Open",
+        {"a": (1, 24)},
+        "'state'",
+    ),
+    "paused as a type": (
+        "type,host,start,duration\nDown,a,@2,1h\nPaused,a,@3,9h",
+        {"a": (1, 1)},
+        "paused",
+    ),
+    "planned as a question": ("host,start,end,Planned?\na,@2,@3,y\na,@4,@5,n", {"a": (1, 24)}, ""),
+    "a total with dates": ("host,start,end\na,@2,@3\nTotal,@2,@3", {"a": (1, 24)}, "totals"),
     "an unknown column": ("host,start,end,share\na,@2,@3,50%", {"a": (1, 24)}, "'share'"),
     "durations that differ": (
         "host,start,duration,downtime (min)\na,@2,1h,20",

@@ -33,7 +33,9 @@ LOG = Layout(
         "duration": "duration downtime outageduration timetorepair ttr тривалість",
         "planned": "planned isplanned scheduled maintenance plannedwork плановий inmaintenance "
         "ismaintenance isscheduled plannedoutage plannedmaintenance scheduledmaintenance",
-        "state": "state status newstate newstatus event eventtype value стан статус",
+        "state": "state status newstate newstatus event eventtype value стан статус "
+        "problemstatus incidentstatus ticketstatus alertstatus alarmstatus monitorstatus "
+        "hoststatus hoststate linkstatus linkstate operstatus componentstatus currentstatus",
         # Read as a clock time beside a date, or else as the whole moment.
         "start time": "starttime timedown time",
         "end time": "endtime timeup",
@@ -53,7 +55,7 @@ _TOTAL = re.compile(
 )
 # Columns that cannot change when an element was down.
 _NO_BEARING = re.compile(
-    r"severity|priority|impact|urgency|reason|problem|trigger|title|summary|subject|description"
+    r"severity|priority|impact|urgency|reason|rootcause|problem|trigger|title|summary|subject|description"
     r"|message|msg|details?|notes?|comments?|remarks?|ack|acknowledged|actions|tags|labels|info"
     r"|age|operationaldata|opdata|assignee|owner|no|number|ticket|shortlink|(monitor)?url"
     r"|(updated|monitoring)at|(incident|event|ticket|page|monitor|problem)?id"
@@ -72,6 +74,7 @@ def read_log(path: FilePath, given: Columns) -> Table:
     table = finding.table(chosen, layout)
     given.check_all_used()
     _settle_times(table)
+    _find_planned(table)
     table = _without_totals(table)
     if not table.rows:
         raise InputError("The outage log has a header and no rows. Fill it in.")
@@ -140,6 +143,16 @@ def _settle_times(table: Table) -> None:
         )
 
 
+def _find_planned(table: Table) -> None:
+    """Its header is often a question."""
+    for key in other_columns(table):
+        role = LOG.role(key.rstrip("?"))
+        if role and role[0] == "planned" and "planned" not in table.headers:
+            table.headers["planned"] = key
+            for row in table.rows:
+                row["planned"] = row.pop(key, None)
+
+
 def _move(table: Table, role: str, key: str) -> None:
     """Take a column's meaning away, and keep its cells under another key."""
     del table.headers[role]
@@ -150,7 +163,7 @@ def _move(table: Table, role: str, key: str) -> None:
 
 def _without_totals(table: Table) -> Table:
     totals = {index for index, row in enumerate(table.rows) if _is_total(row)}
-    if len(table.rows) > 2 and _is_bare_sum(table.rows[-1]):
+    if len(table.rows) > 1 and _sums_up(table.rows[-1], table.rows[:-1]):
         totals.add(len(table.rows) - 1)
     if not totals:
         return table
@@ -162,7 +175,7 @@ def _without_totals(table: Table) -> Table:
 
 
 def _is_total(row: Values) -> bool:
-    """An element may be called Total, and a ticket may say "total loss", but those have a start."""
+    """An element may be called Total, and a ticket may say "total loss", but with a start."""
     starts = [str(row[key]) for key in ("start", "start time") if not is_blank(row.get(key))]
     if any(re.search(r"\d[-./: ]\d|\d{4}", start) and not _TOTAL.match(start) for start in starts):
         return False
@@ -172,5 +185,10 @@ def _is_total(row: Values) -> bool:
     )
 
 
-def _is_bare_sum(row: Values) -> bool:
-    return row.keys() - {INDEX} == {"duration"}
+def _sums_up(last: Values, rows: Sequence[Values]) -> bool:
+    """A last row may have a sum and no label, or a label and the first and last dates."""
+    name = last.get("element")
+    labelled = re.fullmatch(r"(?i)(grand )?(totals?|sum)\b[\W\d]*", str(name))
+    if labelled and all(row.get("element") != name for row in rows):
+        return True
+    return len(rows) > 1 and last.keys() - {INDEX} == {"duration"}

@@ -141,8 +141,9 @@ def _warn_of_pauses(entries: Sequence[Entry]) -> None:
 def _mind_those_never_down(entries: Sequence[Entry], outages: Sequence[Outage]) -> None:
     if not outages:
         raise InputError(
-            "No row of the log is an outage, so there is nothing to estimate. Export a longer "
-            "time, with the rows that say down."
+            "No row of the log is an outage, so there is nothing to estimate. Add the rows that "
+            "say down, or name the word for it, as in "
+            f"{columns_argument(('HEADER', 'state, WORD is down'))}."
         )
     failed = {outage.element for outage in outages}
     if never := {entry.element: None for entry in entries if entry.element not in failed}:

@@ -4,6 +4,7 @@ import enum
 import re
 from collections.abc import Sequence
 from typing import Any
+from unicodedata import normalize
 
 from netrel.attributes.values import as_flag, as_text, is_blank
 from netrel.attributes.vocabulary import squeezed
@@ -42,12 +43,23 @@ class State(enum.Enum):
 
 _BY_WORD = {word: state for state in State for word in state.value.split()}
 _SUBJECT = re.compile(r"^(link|interface|port|host|node|device|monitor|service|site)(is)?(?=up|do)")
-# Whether a yes or a 1 under this header means up.
-_FLAG_HEADERS = dict.fromkeys(["up", "isup", "online", "available", "reachable", "alive"], True)
-_FLAG_HEADERS |= dict.fromkeys(["down", "isdown", "offline"], False)
+# What a yes and a no mean under these headers.
+_FLAG_HEADERS = {
+    header: meanings
+    for headers, meanings in (
+        ("up isup online available reachable alive", (State.UP, State.DOWN)),
+        ("down isdown offline", (State.DOWN, State.UP)),
+        ("resolved isresolved closed cleared restored", (State.CLOSED, State.OPEN)),
+        ("open isopen ongoing", (State.OPEN, State.CLOSED)),
+    )
+    for header in headers.split()
+}
 # Only these show states under any header. A priority, too, may be "normal" or "critical".
 _OPPOSITES = (
     {"up", "down"},
+    {"paused", "down"},
+    {"started", "down"},
+    {"ok", "down"},
     {"online", "offline"},
     {"ok", "problem"},
     {"available", "unavailable"},
@@ -70,13 +82,16 @@ def holds_flags(table: Table, key: str) -> bool:
 
 def state_column(table: Table, named: Sequence[str], others: Sequence[str]) -> str | None:
     """One of the columns that are `named` like states, or else any that says up and down."""
+    fitting: dict[str, set[State]] = {}
     for key in named:
         states = [_state(cell) for cell in _filled(table, key)]
         known = len(states) - states.count(State.UNKNOWN)
         # An `event` may as well be free text, of which a word or two happen to be states.
         is_status = squeezed(table.headers.get(key, key)) in ("state", "status")
         if known and (is_status or State.UP in states or known > len(states) / 2):
-            return key
+            fitting[key] = set(states)
+    if fitting:  # Of several, the one that tells most: what is no outage, or else what is open.
+        return max(fitting, key=lambda key: (State.UP in fitting[key], State.OPEN in fitting[key]))
     for key in others:
         words = {_plain(cell) for cell in _filled(table, key)}
         if holds_flags(table, key) or any(words >= pair for pair in _OPPOSITES):
@@ -92,7 +107,8 @@ def state_column(table: Table, named: Sequence[str], others: Sequence[str]) -> s
 def read_states(table: Table, key: str | None, said: str) -> list[State]:
     """`said` is what the user has said of the words, as in "degraded is down, 0 is up"."""
     if key is None:
-        return [State.UNSAID] * len(table.rows)
+        ends = (row.get("end", row.get("end time")) for row in table.rows)
+        return [State.OPEN if says_open(end) else State.UNSAID for end in ends]
     header, cells = table.headers.get(key, key), [row.get(key) for row in table.rows]
     given = _given(said, cells, header)
     words = _flags(cells, header, given) | _words_in_doubt(table, cells, header) | given
@@ -132,7 +148,7 @@ def _state(cell: Any) -> State:
 
 
 def _plain(cell: Any) -> str:
-    return _SUBJECT.sub("", squeezed(cell))
+    return _SUBJECT.sub("", squeezed(normalize("NFKC", str(cell))))
 
 
 def _given(said: str, cells: Sequence[Any], header: str) -> dict[str, State]:
@@ -153,17 +169,19 @@ def _given(said: str, cells: Sequence[Any], header: str) -> dict[str, State]:
 def _flags(cells: Sequence[Any], header: str, given: dict[str, State]) -> dict[str, State]:
     """1 is up in most tools, but it is a problem in Zabbix and down in Nagios."""
     flags = {_word(cell): flag for cell in cells if (flag := as_flag(cell)) is not None}
-    said = [flags[word] == (state is State.UP) for word, state in given.items() if word in flags]
-    yes_is_up = said[0] if said else _FLAG_HEADERS.get(squeezed(header))
-    if flags and yes_is_up is None:
+    meanings = _FLAG_HEADERS.get(squeezed(header))
+    for word in given.keys() & flags.keys():
+        yes_is_up = flags[word] == (given[word] is State.UP)
+        meanings = _FLAG_HEADERS["up" if yes_is_up else "down"]
+    if flags and meanings is None:
         yes = next((word for word, flag in flags.items() if flag), "1")
         no = next((word for word, flag in flags.items() if not flag), "0")
         warn(
             f"In {header!r}, {yes} was read as up and {no} as down. If it is the other way, say "
             f"so, as in {columns_argument((header, f'state, {yes} is down'))}."
         )
-        yes_is_up = True
-    return {word: State.UP if flag == yes_is_up else State.DOWN for word, flag in flags.items()}
+    if_yes, if_no = meanings or _FLAG_HEADERS["up"]
+    return {word: if_yes if flag else if_no for word, flag in flags.items()}
 
 
 def _words_in_doubt(table: Table, cells: Sequence[Any], header: str) -> dict[str, State]:
