@@ -103,6 +103,12 @@ def xls(path: Path) -> None:
     subprocess.run(["soffice", profile, *convert], check=True, capture_output=True)
 
 
+def loose_lines(path: Path) -> None:
+    """They lie far apart, so each brings two nodes."""
+    places = ((n % 100, n // 100 / 100) for n in range(PAST // 3 + 1))
+    path.write_text(_COLLECTION % ",".join(_LINE % (2 * place) for place in places))
+
+
 def gzipped(make: Maker) -> Maker:
     def pack(path: Path) -> None:
         make(path)
@@ -114,7 +120,7 @@ def gzipped(make: Maker) -> Maker:
 _XLSX_NAMES = '<row r="{0}"><c r="A{0}" t="s"><v>{0}</v></c><c r="B{0}" t="s"><v>{1}</v></c></row>'
 _XLSX_NUMBERS = '<row r="{0}"><c r="A{0}"><v>1</v></c><c r="B{0}"><v>2</v></c></row>'
 _POINT = '{"type":"Feature","geometry":{"type":"Point","coordinates":[1.5,2.5]},"id":@}'
-_LINE = '{"type":"Feature","geometry":{"type":"LineString","coordinates":[[0.@1,1],[1,0.@1]]}}'
+_LINE = '{"type":"Feature","geometry":{"type":"LineString","coordinates":[[%d,%g],[%d.5,%g]]}}'
 _COLLECTION = '{"type":"FeatureCollection","features":[%s]}'
 _LAB = "topology:\n  nodes:\n%s  links:\n%s"
 FILES: dict[str, Maker] = {
@@ -157,9 +163,6 @@ FILES: dict[str, Maker] = {
         '<g:node id="@"/>',
         '<g:edge source="@" target="^"/>',
     ),
-    "undeclared.graphml": text(
-        "<graphml><graph>%s</graph></graphml>", ('<edge source="@" target="^"/>', HALF)
-    ),
     "deep.graphml": text("<graphml>%s%s", ("<desc>a</desc>", 9 * HALF), ("<graph>", 101)),
     "chain.gexf": chain(
         "<gexf><graph><nodes>%s</nodes><edges>%s</edges></graph></gexf>",
@@ -177,7 +180,7 @@ FILES: dict[str, Maker] = {
         separator=",",
     ),
     "points.geojson": text(_COLLECTION, (_POINT, PAST), separator=","),
-    "lines.geojson": text(_COLLECTION, (_LINE, HALF + 1), separator=","),
+    "lines.geojson": loose_lines,
     "gnpy.json": chain(
         '{"elements":[%s],"connections":[%s]}',
         '{"uid":"@","type":"Roadm"}',

@@ -14,6 +14,8 @@ from netrel.io.files import MAX_ELEMENTS, check_count, check_size, too_many
 _MOST_VALUES = 10 * MAX_ELEMENTS
 # Where containerlab has its nodes and links, and the values that make one of each.
 _TOPOLOGY, _VALUES_EACH = "topology", {"nodes": 2, "links": 1}
+# Comments and quoted text are matched only to pass over them.
+_LINK_IN_BRACES = re.compile(r"""#.*|"[^"]*"|'[^']*'|\{\s*(endpoints):""")
 # YAML would make `no` a flag and `010` eight, and either may be a name.
 _RESOLVERS = {
     first: [(tag, form) for tag, form in found if tag.endswith((":merge", ":null"))]
@@ -42,20 +44,20 @@ class _Size:
 
 
 def parse(text: str) -> Any:
-    if too_many(text.count("\n")):
-        check_count(_entries_by_indentation(text))
+    counts = _counts_by_sight(text) if too_many(len(text)) else {}
+    check_count(sum(counts.values()))
     # libyaml is stricter in a few corners, and its errors do not show the line.
     with suppress(yaml.YAMLError):
-        return _load(text, _FastLoader)
+        return _load(text, _FastLoader, counts)
     try:
-        return _load(text, _Loader)
+        return _load(text, _Loader, counts)
     except yaml.YAMLError as error:
         cure = "Fill in its template first." if "{{" in text else "Mend it there."
         raise InputError(f"The YAML is broken: {' '.join(str(error).split())}. {cure}") from None
 
 
-def _load(text: str, loader_class: Any) -> Any:
-    _check_limits(loader_class(text))
+def _load(text: str, loader_class: Any, counts: dict[str, int]) -> Any:
+    _check_limits(loader_class(text), counts)
     loader = loader_class(text)
     if (root := loader.get_single_node()) is None:
         return None
@@ -78,14 +80,16 @@ def _check_keys(node: yaml.Node, checked: set[yaml.Node]) -> None:
         _check_keys(child[1] if is_mapping else child, checked)
 
 
-def _entries_by_indentation(text: str) -> int:
-    """The nodes and links that start a line each, as is usual. Even libyaml is slow on so many."""
+def _counts_by_sight(text: str) -> dict[str, int]:
+    """The nodes and links that are written in the usual ways. Even libyaml is slow on a million."""
     indent, topology = _block(f"\n{text}", "", _TOPOLOGY)
-    count = 0
+    counts = {}
     for key, entry in (("nodes", r"""[\w"'][^\n:]*:"""), ("links", r"-\s")):
         inner, block = _block(topology, indent, key)
-        count += sum(1 for _ in re.finditer(rf"\n{inner}(?={entry})", block))
-    return count
+        counts[key] = sum(1 for _ in re.finditer(rf"\n{inner}(?={entry})", block))
+    if not counts["links"]:
+        counts["links"] = sum(1 for match in _LINK_IN_BRACES.finditer(text) if match[1])
+    return counts
 
 
 def _block(text: str, indent: str, key: str) -> tuple[str, str]:
@@ -98,9 +102,10 @@ def _block(text: str, indent: str, key: str) -> tuple[str, str]:
     return first[1], text[head.end() : after.start() if after else None]
 
 
-def _check_limits(loader: Any) -> None:
+def _check_limits(loader: Any, counts: dict[str, int]) -> None:
+    """`counts` has the least numbers of nodes and of links, until the true ones are known."""
     named: dict[str | None, _Size] = {}
-    unclosed, elements = [_Size()], 0
+    unclosed = [_Size()]
     while event := loader.get_event():
         kind, total = type(event), unclosed[-1]
         if kind is yaml.ScalarEvent:  # most are, and they are checked with what holds them
@@ -122,8 +127,8 @@ def _check_limits(loader: Any) -> None:
             total.characters += size.characters
             total.depth = max(total.depth, size.depth)
             if len(unclosed) == 3 and unclosed[1].last == _TOPOLOGY and total.last in _VALUES_EACH:
-                elements += size.children // _VALUES_EACH[total.last]
-                check_count(elements)
+                counts[total.last] = size.children // _VALUES_EACH[total.last]
+                check_count(sum(counts.values()))
             check_size(total.characters)
         check_count(total.values, "values", _MOST_VALUES)
         if len(unclosed) + total.depth > MAX_NESTING:

@@ -115,8 +115,9 @@ def test_a_link_list_is_counted_with_the_nodes_that_it_brings(monkeypatch, write
 def test_workbooks_are_counted(monkeypatch, cli, ending):
     path = BOOKS / f"network.{ending}"
     check_boundary(monkeypatch, lambda: Source(path).tables(LINKS), count=5 + 6)
-    monkeypatch.setattr(cells, "SPARE_ROWS", -5)
-    assert cli("describe", path).refuses("limit of 10 nodes, links or other rows", status=3)
+    monkeypatch.setattr(files, "MAX_ELEMENTS", 7)
+    monkeypatch.setattr(cells, "SPARE_ROWS", 0)
+    assert cli("describe", path).refuses("limit of 7 nodes, links or other rows", status=3)
     monkeypatch.setattr(cells, "MAX_CELLS", 10)
     assert cli("describe", path).refuses("limit of 10 cells", status=3)
 

@@ -1,5 +1,6 @@
 """A grid of cells, whatever file it came from."""
 
+import functools
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -51,9 +52,15 @@ def check_rows(count: int) -> None:
     check_count(count - SPARE_ROWS, "nodes, links or other rows")
 
 
-def trimmed(cells: Iterable[Any]) -> list[Any]:
+# A large table repeats its values. The cache saves time, and keeps one copy of each in memory.
+@functools.lru_cache(maxsize=1 << 14)
+def _tidied(text: str) -> str | None:
     # An accent may be stored with its letter or after it, and the name is still the same.
-    row = [normalize("NFC", c.strip()) or None if type(c) is str else c for c in cells]
+    return normalize("NFC", text.strip()) or None
+
+
+def trimmed(cells: Iterable[Any]) -> list[Any]:
+    row = [_tidied(cell) if type(cell) is str else cell for cell in cells]
     while row and row[-1] is None:
         row.pop()
     return row

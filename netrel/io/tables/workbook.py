@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from netrel.errors import InputError, NetrelError
-from netrel.io.files import check_size
+from netrel.io.files import check_size, too_many
 from netrel.io.tables.cells import Row, Sheet, check_cells, check_rows, trimmed
 from netrel.io.tables.number_formats import Display
 
@@ -54,7 +54,8 @@ class Workbook:
         self._rows += repeats
         self._cells += repeats * len(row)
         check_cells(self._cells)
-        check_rows(max(tab.height, self._rows // _FULL_SHEETS))
+        if too_many(self._rows):
+            check_rows(max(tab.height, self._rows // _FULL_SHEETS))
         tab.rows.append((number, row))
         if repeats > 1:
             tab.repeats[number] = repeats
