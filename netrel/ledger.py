@@ -20,6 +20,7 @@ class Ledger:
         self.question, self.given = question, dict(given)
         self.used: set[str] = set()
         self.notes: list[str] = []
+        self.unread: list[str] = []  # warnings about what a file has and netrel did not read
 
     def unused(self) -> Iterator[str]:
         for name, value in self.given.items():
@@ -63,6 +64,13 @@ def note(text: str) -> None:
     """A documented choice that netrel made, which the command line mentions."""
     if ledger := _current.get():
         ledger.notes.append(text)
+
+
+def passed_over(message: str) -> None:
+    """Said at once, since it may be the cause of an error that follows. A report repeats it."""
+    warn(message)
+    if ledger := _current.get():
+        ledger.unread.append(message)
 
 
 # Why an option was not used, or None if it did what it is for all the same.

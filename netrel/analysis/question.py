@@ -84,7 +84,7 @@ def settle() -> list[str]:
         for message in dict.fromkeys(statement(study)):
             study.warnings.append(message)
             warn(message)
-    return study.warnings
+    return [*study.ledger.unread, *study.warnings]
 
 
 def notes() -> list[str]:

@@ -7,11 +7,12 @@ from netrel.attributes.values import Values
 
 
 def made(graph: Mapping[str, Any], first_link: Mapping[str, Any]) -> bool:
-    return "osmnx" in str(graph.get("created_with")).casefold() or "osmid" in first_link
+    names = (str(name).casefold() for name in first_link)
+    return "osmnx" in str(graph.get("created_with")).casefold() or "osmid" in names
 
 
 def link(values: Mapping[str, Any]) -> Values:
-    return {"length, m" if name == "length" else name: value for name, value in values.items()}
+    return {"length, m" if str(n).casefold() == "length" else n: v for n, v in values.items()}
 
 
 def node(values: Mapping[str, Any], graph: Mapping[str, Any]) -> Values:

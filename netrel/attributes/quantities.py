@@ -29,7 +29,32 @@ HOURS = _units(
     (Fraction(1, 3_600_000), "ms msec milliseconds мс"),
 )
 SECONDS = {word: size * 3600 for word, size in HOURS.items()}
-PER_HOUR = {f"/{word}": 1 / size for word, size in HOURS.items()} | {"fit": Fraction(1, 10**9)}
+_YEARS = ("yr", "y", "year", "a", "annum")
+PER_HOUR = (
+    {f"/{word}": 1 / size for word, size in HOURS.items()}
+    | {f"/{word}": Fraction(1, HOURS_PER_YEAR) for word in _YEARS}
+    | {"fit": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
+    | {
+        f"{share}/{many}{word}": size / count
+        for share, size in (("", Fraction(1)), ("%", Fraction(1, 100)))
+        for count, spellings in ((10**3, "1000 k"), (10**6, "million 1000000"), (10**9, "billion"))
+        for many in (*spellings.split(), f"10^{len(str(count)) - 1}", f"1e{len(str(count)) - 1}")
+        for word in ("h", "hr", "hrs", "hours")
+    }
+)
+PER_KM_YEAR = {
+    unit: 1 / (count * size)
+    for length, size in (
+        ("km", Fraction(1)),
+        ("mi", Fraction("1.609344")),
+        ("mile", Fraction("1.609344")),
+        ("miles", Fraction("1.609344")),
+    )
+    for count, many in ((1, ""), (100, "100"), (1000, "1000"))
+    for year in _YEARS
+    for sign in ("/", "", "-", "·", "*")
+    for unit in (f"/{many}{length}{sign}{year}", f"/{year}{sign}{many}{length}")
+}
 SHARE = _units((Fraction(1, 100), "% percent pct"), (Fraction(1, 10**6), "ppm"))
 KILOMETRES = _units(
     (1, "km kms kilometre kilometres kilometer kilometers км"),
@@ -59,7 +84,7 @@ PERIODS = HOURS | _units(
     (HOURS_PER_YEAR, "annum yearly annual"),
     (730, "monthly"),
 )
-ANY_UNIT = {*HOURS, *PER_HOUR, *SHARE, *KILOMETRES, *MONEY, *MILLISECONDS, *GIGABITS}
+ANY_UNIT = {*HOURS, *PER_HOUR, *PER_KM_YEAR, *SHARE, *KILOMETRES, *MONEY, *MILLISECONDS, *GIGABITS}
 
 _NUMBER = re.compile(r"[$€£₴]? ?([+-]?)([.,]?[0-9][0-9 .,]*)([eE][+-]?[0-9]{1,3})?(.*)", re.DOTALL)
 HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f]{1,3}(\.[0-9a-f]{0,30})?p[+-]?[0-9]{1,3}", re.I)
@@ -68,6 +93,11 @@ _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,])[0-9]{3}(\1[0-9]{3})*")
 _PLAIN = str.maketrans("\xa0\u202f\u2009'’−", "     -")
 _LONGEST = 120
+_POWERS = str.maketrans({"⁻": "^-", "¹": "1", "³": "^3", "⁶": "^6", "⁹": "^9", "−": "-"})
+# What a rate counts makes no difference to its unit.
+_COUNTED = re.compile(
+    r"^(1|f|fails?|failures?|faults?|occ|occurrences?|outages?|interruptions?|events?|times|cuts?)(?=/)"
+)
 
 
 class AmbiguousNumberError(InputError):
@@ -86,7 +116,9 @@ class AmbiguousNumberError(InputError):
 def unit_key(text: str) -> str:
     """A unit's spelling without case, spaces or brackets: `(1 / Year)` is `/year`."""
     text = re.sub(r"\bper\b", "/", text.casefold().replace("per cent", "%"))
-    return re.sub(r"^(in |1 ?(?=/)|failures ?(?=/))|[\s_.]", "", text.strip(" ,()[]_"))
+    text = re.sub(r"^in |[\s_.]", "", text.strip(" ,()[]_")).translate(_POWERS)
+    text = re.sub(r"^([a-z]+)\^?-1$", r"/\1", text.replace("^^", "^"))
+    return _COUNTED.sub("", text).replace("/(", "/")
 
 
 def _split(text: str) -> tuple[str, str, str, str] | None:

@@ -75,12 +75,16 @@ def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> It
 
 def review_graph(graph: Mapping[str, Any]) -> Iterator[str]:
     for name in graph:
-        column = understood_as(name, LINK)
-        if column in FAILURE_DATA:
+        if is_about_failures(name):
             yield (
                 f"The graph's own attribute {name!r} is ignored. Give it to the nodes or links, "
                 f"or as a default such as {argument('link_availability')}."
             )
+
+
+def is_about_failures(name: Any) -> bool:
+    """Whether it is failure data, or nearly the name of some."""
+    return (understood_as(name, LINK) or near_miss(name, LINK)) in FAILURE_DATA
 
 
 def deciding(names: Iterable[Any]) -> list[str]:
@@ -89,6 +93,7 @@ def deciding(names: Iterable[Any]) -> list[str]:
         str(name)
         for name in names
         if misplaced_data(name)
+        or is_about_failures(name)
         or understood_as(name, LINK) in ("blocking", "optional", "length_km")
     ]
 

@@ -16,6 +16,7 @@ from netrel.attributes.quantities import (
     MILLISECONDS,
     MONEY,
     PER_HOUR,
+    PER_KM_YEAR,
     SECONDS,
     SHARE,
     Units,
@@ -99,7 +100,7 @@ ATTRIBUTES = {
         Attribute("mttr", "mdt repairtime meantimetorepair часвідновлення", units=HOURS),
         Attribute("failure_rate", "lambda λ", units=PER_HOUR),
         Attribute("fit", "fits fitrate", units={"fit": Fraction(1)}),
-        Attribute("cuts_per_km_year", "cutsperkmperyear", owners=_LINKS),
+        Attribute("cuts_per_km_year", "cutsperkmperyear", units=PER_KM_YEAR, owners=_LINKS),
         Attribute("equipment", "equipmenttype обладнання", TEXT, owners=(NODE, LINK, GROUP)),
         Attribute("parts", "", TEXT, owners=(TYPE,)),
         Attribute("includes_parts", "", FLAG, owners=(TYPE,)),
@@ -240,12 +241,15 @@ def understand(header: object, owner: str) -> Column | None:
     if not isinstance(header, str):
         return None
     for name, rest in splits(header):
-        if name == "failures" and rest:
-            name = "failurerate" if quantities.unit_key(rest.replace("_", " ")) in PER_HOUR else ""
+        unit = quantities.unit_key(rest.replace("_", " "))
+        if unit in PER_KM_YEAR and name in ("failures", "failurerate", "lambda", "λ", "cuts"):
+            name = "cutsperkmyear"
+        elif name == "failures" and rest:
+            name = "failurerate" if unit in PER_HOUR else ""
         attribute = _BY_SPELLING.get(name) or _BY_SPELLING.get(name.removeprefix(owner))
         if attribute is None or owner not in attribute.owners:
             continue
-        if not (unit := quantities.unit_key(rest.replace("_", " "))):
+        if not unit:
             return Column(attribute)
         if unit in attribute.units:
             return Column(attribute, attribute.units[unit], unit)

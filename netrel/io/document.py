@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -42,6 +43,10 @@ class Link(NamedTuple):
     one_way: bool = False
     place: str = ""
     identity: Hashable = None  # two links between the same nodes that share it are one
+
+    @property
+    def ends(self) -> tuple[Hashable, Hashable]:
+        return self.source, self.target
 
 
 @dataclass
@@ -135,6 +140,11 @@ def _other_use(name: str, owner: str, unit_of: dict[str, str]) -> str | None:
     if owner == LINK and name == "id":
         return "id"
     return "port" if owner == LINK and port_side(name) is not None else None
+
+
+def folded(name: Hashable) -> str:
+    """The same for names that a reader would take for one."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).rstrip(".,;")
 
 
 def is_placeholder(name: Hashable) -> bool:

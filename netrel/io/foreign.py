@@ -7,10 +7,7 @@ from netrel.errors import InputError
 _TO_GEOJSON = "Convert it to GeoJSON, with QGIS or `ogr2ogr -f GeoJSON out.geojson FILE`."
 _VISIO = ("a Visio drawing", "Open it in draw.io and save it as .drawio.")
 _PICTURE = "Give the drawing that it was made from, saved as .drawio or GraphML."
-_REMARKS = rb"(?:\s|//[^\n]*\n|#[^\n]*\n|/\*.*?\*/)*+"
-_DOT = _REMARKS + rb"(?:strict\s+)?(?:di)?graph\s*(?:\w+|\"[^\"]*\")?\s*\{"
 _BY_START = {
-    _DOT: ("a Graphviz DOT file", "Convert it to GML with `gv2gml FILE -o out.gml`."),
     rb"\s*(?:<\?xml[^>]*>)?\s*<kml": ("a KML map", _TO_GEOJSON),
     rb"\s*(?:<\?xml[^>]*>)?\s*<VisioDocument": _VISIO,
     rb"\x00\x00\x27\x0a": ("a shapefile", _TO_GEOJSON),

@@ -3,7 +3,6 @@
 import itertools
 import json
 import numbers
-import unicodedata
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -26,6 +25,7 @@ from netrel.io.document import (
     Document,
     Link,
     Node,
+    folded,
     is_placeholder,
 )
 from netrel.io.files import check_count
@@ -115,10 +115,8 @@ def _check_ids(document: Document) -> None:
         if node.id in ids:
             raise InputError(f"{document.node_place(index)} is declared twice. Rename or drop one.")
         ids[node.id] = None
-        folded = " ".join(unicodedata.normalize("NFKC", str(node.id)).casefold().split())
-        folded = folded.rstrip(".,;")
-        if alike.setdefault(folded, node.id) != node.id:
-            confusable.append(f"{alike[folded]!r} and {node.id!r}")
+        if (first := alike.setdefault(folded(node.id), node.id)) != node.id:
+            confusable.append(f"{first!r} and {node.id!r}")
     if not ids:
         raise InputError("The file has no nodes. Check that it is the topology.")
     placeholders = [repr(n) for n in ids if is_placeholder(n)]

@@ -1,13 +1,15 @@
 """Links that a file lists once from each end, which would pass for redundancy."""
 
 import math
+import re
 from collections.abc import Hashable
 
 from netrel import ledger
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, as_text
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import Document, Link
+from netrel.io.inventories.ports import is_from_a_neighbour, port_headers, spelt_out
 from netrel.io.tables.ends import port_side
 
 CHOICES = ("merge", "keep")
@@ -27,7 +29,9 @@ def settled(
     doubtful, opposed = [], False
     for bundle in (bundle for bundle in bundles.values() if len(bundle) > 1):
         same = {} if mirrored == "keep" else _shown_to_be_one(document, links, bundle)
-        rest = [index for index in bundle if index not in same and index not in same.values()]
+        if document.from_tables and not document.deliberate and mirrored != "keep":
+            same |= _sharing_a_port(links, _without(bundle, same))
+        rest = _without(bundle, same)
         pairs = _opposite(links, rest)
         opposed = opposed or bool(same or pairs)
         twins |= same | (pairs if mirrored == "merge" else {})
@@ -35,7 +39,7 @@ def settled(
             links[first]
             for second, first in pairs.items()
             if undirected or not (links[first].one_way or links[second].one_way)
-            if not (_ports(links[first]) and _ports(links[second]))
+            if not _are_other_cables(links[first], links[second])
         ]
     if opposed:
         ledger.used("mirrored")
@@ -49,12 +53,40 @@ def settled(
     return _merged(links, twins)
 
 
+def _without(bundle: list[int], twins: dict[int, int]) -> list[int]:
+    paired = {*twins, *twins.values()}
+    return [index for index in bundle if index not in paired]
+
+
 def _ports(link: Link) -> frozenset[tuple[Hashable, str]]:
     """Each end with its port, if the file names both."""
-    found = {port_side(header): str(value) for header, value in reversed(link.values.items())}
-    if 0 in found and 1 in found:
-        return frozenset({(link.source, found[0]), (link.target, found[1])})
-    return frozenset()
+    near, far = port_headers(link.values)
+    if near is None or far is None:
+        return frozenset()
+    ports = (spelt_out(as_text(link.values[header])) for header in (near, far))
+    return frozenset(zip(link[:2], ports, strict=True))
+
+
+def _sharing_a_port(links: list[Link], bundle: list[int]) -> dict[int, int]:
+    """A port takes one cable, so one end tells. The other may be given as an address."""
+    twins: dict[int, int] = {}
+    waiting: dict[Hashable, int] = {}
+    for index in (index for index in bundle if is_from_a_neighbour(links[index].values)):
+        link = links[index]
+        firsts = (waiting.get((link.target, port)) for port in _ports(link))
+        if (first := next((each for each in firsts if each is not None), None)) is not None:
+            twins[index] = first
+            for port in _ports(links[first]):
+                waiting.pop((link.target, port), None)
+        else:
+            waiting |= {(link.source, port): index for port in _ports(link)}
+    return twins
+
+
+def _are_other_cables(first: Link, second: Link) -> bool:
+    """Ports show it, unless they may only be spelt in another way or told from the other side."""
+    numbers = [{(end, re.sub(r"\D", "", port)) for end, port in _ports(e)} for e in (first, second)]
+    return all(numbers) and numbers[0] != numbers[1] and not is_from_a_neighbour(first.values)
 
 
 def _shown_to_be_one(document: Document, links: list[Link], bundle: list[int]) -> dict[int, int]:

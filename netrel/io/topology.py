@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from netrel import collector
 from netrel.attributes import osmnx
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, parse_json
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, as_flag
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import VERSION_KEY, Document
 from netrel.io.files import FilePath, decode, naming, read_bytes, same_file, suffix
@@ -104,7 +104,7 @@ def _document(source: Source, given: Columns) -> Document:
         layer.deliberate |= VERSION_KEY in layer.graph
         if not layer.from_tables:
             _rename(layer, given)
-            _spell_out_osmnx(layer)
+        _spell_out_osmnx(layer)
     return document
 
 
@@ -169,8 +169,9 @@ def _spell_out_osmnx(document: Document) -> None:
     listed: Counter[Any] = Counter()
     for index, link in enumerate(document.links):
         identity = None
-        if link.values.get("oneway") in (False, "False"):  # it is there once in each direction
-            street = str(link.values.get("length"))[:8]
+        own = {str(name).casefold(): value for name, value in link.values.items()}
+        if as_flag(own.get("oneway")) is False:  # it is there once in each direction
+            street = str(own.get("length"))[:8]
             listed[link.source, link.target, street] += 1
             identity = street, listed[link.source, link.target, street]
         document.links[index] = link._replace(values=osmnx.link(link.values), identity=identity)

@@ -1,5 +1,7 @@
 """Small files and commands, each of which stands for a way to be misread."""
 
+import functools
+import operator
 import shlex
 
 import pytest
@@ -7,7 +9,7 @@ from networks import CASES, close, table
 
 ROWS = [
     pytest.param(CASES / folder, row, id=f"{folder}: {row['arguments']}")
-    for folder in ("ordinary", "given")
+    for folder in ("ordinary", "given", "specifications", "logs")
     for row in table(CASES / folder / "expected.csv")
 ]
 
@@ -21,7 +23,7 @@ def holds(run, expectation):
         return run.status == int(value)
     if run.status:
         return False
-    found = run.json[key]
+    found = functools.reduce(operator.getitem, key.split("."), run.json)
     return (len(found) if isinstance(found, list) else found) == close(value, 2e-6)
 
 
@@ -29,4 +31,7 @@ def holds(run, expectation):
 def test_the_command_gives_what_is_expected(cli, monkeypatch, folder, row):
     monkeypatch.chdir(folder)
     run = cli(*shlex.split(row["arguments"]), "--json")
-    assert any(holds(run, each) for each in row["expect"].split(" or ")), run
+    choices = [choice.split(" and ") for choice in row["expect"].split(" or ")]
+    # Where netrel is to give the value, a warning in its place will not do.
+    wanted = choices[:1] if folder.name == "specifications" and "=" in choices[0][0] else choices
+    assert any(all(holds(run, each) for each in choice) for choice in wanted), run

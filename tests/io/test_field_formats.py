@@ -40,7 +40,11 @@ def test_each_format_is_told_by_its_content(write, path):
         assert up(netrel.with_defaults(graph, link_availability=0.9)) == close(0.81)
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(FOLDER.iterdir()), *sorted((CASES / "specifications").glob("[cnops]*.[!ox]*"))],
+    ids=lambda path: path.name,
+)
 @given(random=st.randoms(use_true_random=True))
 def test_damaged_files_raise_only_our_errors(tmp_path, path, random):
     content = bytearray(path.read_bytes())
@@ -50,7 +54,8 @@ def test_damaged_files_raise_only_our_errors(tmp_path, path, random):
         content[start:end] = random.choice(
             [b"", b"null", b"[]", b"{}", b'""', b"1e999", b"nan", other]
         )
-    (tmp_path / path.name).write_bytes(content)
+    cut = random.randrange(len(content)) if random.random() < 0.2 else None
+    (tmp_path / path.name).write_bytes(content[:cut])
     with warnings.catch_warnings(), contextlib.suppress(netrel.NetrelError):
         warnings.simplefilter("ignore", netrel.NetrelWarning)
         graph = netrel.load(tmp_path / path.name)
@@ -86,7 +91,7 @@ def test_sndlib_has_coordinates_and_installed_capacity():
     for name in ("sndlib.txt", "sndlib.xml"):
         graph = netrel.load(FOLDER / name)
         assert graph.nodes["A"] == {"longitude": 10.0, "latitude": 50.0}
-        assert [capacity for *_, capacity in graph.edges(data="capacity")] == [40, None]
+        assert [capacity for *_, capacity in graph.edges(data="capacity")] == [40, 0]
 
 
 def test_a_length_follows_the_route_and_loose_ends_are_reported():
@@ -126,6 +131,7 @@ def test_a_gnpy_workbook(write):
     graph = netrel.load(write("net.xlsx", data.getvalue()))
     assert [km for *_, km in graph.edges(data="length_km")] == [60, 70]
     assert dict(graph.nodes(data="amplifiers")) == {"A": None, "B": 2, "C": None}
+    assert [count for *_, count in graph.edges(data="amplifiers")] == [2, None]
 
 
 def packed(model):
@@ -182,7 +188,6 @@ def test_an_ods_workbook(write):
     ("content", "words"),
     [
         ('<?xml version="1.0"?><kml xmlns="k"><Document/></kml>', ["KML", "GeoJSON"]),
-        ("// ours\ngraph net { A -- B }", ["DOT", "gv2gml"]),
         (zipped(**{"visio/document.xml": ""}), ["Visio", "draw.io"]),
         (zipped(**{"doc.kml": ""}), ["KMZ", "GeoJSON"]),
         (zipped(**{"links.csv": ""}), ["zip", "Unzip"]),

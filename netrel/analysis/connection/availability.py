@@ -16,6 +16,7 @@ from netrel.analysis.question import (
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.problem import joined
+from netrel.errors import listing
 from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 
@@ -130,6 +131,9 @@ def all_joined(network: Network, nodes: Sequence[int], options: Options) -> Resu
     found = solved(network, problem, options, finder_for(pair).unranked if is_direction else None)
     if not found.availability and not joined(problem):
         apart = "There is no path between some of these nodes, so the availability is 0."
+        linked = {end for link in problem.links for end in link[:2]}
+        if alone := [network.names[node] for node in nodes if node not in linked]:
+            apart += f" No link in service reaches {listing(alone)}."
         found = noted(found, no_path_note(pair) if len(nodes) <= 2 else apart)
     notes = one_way_notes(network, lambda each: network.problem(nodes, each, True), options, found)
     return noted(found, *notes)

@@ -16,11 +16,31 @@ from netrel.errors import InputError, argument, listing, warn
 from netrel.io import xml
 from netrel.io.document import Document, Link, Node
 from netrel.io.files import MAX_BYTES, check_count, check_size
+from netrel.io.inventories.ports import looks_like_a_port
+from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
 
 _NOTES = {"text", "edgeLabel", "note", "note2", "callout"}
 _CONTAINERS = {"group", "swimlane", "table"}
 _BREAK = re.compile(r"</?(?:br|div|p|li|tr|td|h\d)\b[^<>]*>", re.IGNORECASE)
+_GEOMETRY = Shape("x y width height relative as", "mxPoint mxRectangle Array")
+_CELL = Shape(
+    "id parent value style vertex edge source target visible",
+    "connectable collapsed",
+    {"mxGeometry": _GEOMETRY},
+)
+_WRAPPER = Shape(inside={"mxCell": _CELL}, open=True)
+_MODEL = Shape(
+    idle="dx dy grid gridSize guides tooltips connect arrows fold page pageScale pageWidth "
+    "pageHeight math shadow background backgroundImage adaptiveColors extFonts",
+    inside={"root": Shape(inside={"mxCell": _CELL, "object": _WRAPPER, "UserObject": _WRAPPER})},
+)
+_FILE = Shape(
+    idle="host modified agent userAgent etag version type editor compressed pages scale border",
+    inside={"diagram": Shape("id name mxGraphModel")},
+)
+# In pixels: the longest side of a shape that may be a port, and of one that may be a label.
+_PORT_SIZE, _LABEL_SIZE = 30, 60
 
 
 class _Cell(NamedTuple):
@@ -51,7 +71,9 @@ def read(source: Source) -> Document:
     pages = root.findall("diagram") or [root]
     names = [page.get("name", f"page {n}") for n, page in enumerate(pages, 1)]
     chosen = source.choose_layer(names, "page")
-    document = _Page(_model(pages[chosen])).document()
+    document = _Page(model := _model(pages[chosen])).document()
+    account_for(document, [root] if root.tag == "mxfile" else [], _FILE, "<mxfile>")
+    account_for(document, [model], _MODEL, "<mxGraphModel>")
     if others := [repr(name) for n, name in enumerate(names) if n != chosen]:
         document.unread += [f"the page {name}" for name in others]
         if source.layer is None:
@@ -102,8 +124,12 @@ class _Page:
                 raise InputError(f"Two shapes have the id {cell.id!r}. Save the drawing again.")
             self.children.setdefault(cell.tag.get("parent"), []).append(cell)
         self.connectors = [cell for cell in self.cells.values() if cell.tag.get("edge") == "1"]
-        self.touched = {c.tag.get(end) for c in self.connectors for end in ("source", "target")}
         self.shapes = [cell for cell in self.cells.values() if cell.tag.get("vertex") == "1"]
+        tied = {c.tag.get(end) for c in self.connectors for end in ("source", "target")}
+        # A connector that is tied to a port reaches the port's shape.
+        owners = {cell.id: self.owner(cell, tied) for cell in self.shapes if cell.id in tied}
+        self.owners: dict[str | None, str] = {port: of.id for port, of in owners.items() if of}
+        self.touched = {self.owners.get(end, end) for end in tied}
         # The containers of shapes that have links.
         self.holders = {
             above.id
@@ -128,8 +154,47 @@ class _Page:
         x, y = (sum(side(each, name) for each in (cell, *self.above(cell))) for name in "xy")
         return x, y, side(cell, "width"), side(cell, "height")
 
+    def owner(self, cell: _Cell, tied: set[str | None]) -> _Cell | None:
+        """The shape of which this one is a port, at any depth."""
+        found = None
+        for parent in self.above(cell):
+            if parent.tag.get("vertex") != "1" or not self.is_port(found or cell, parent, tied):
+                break
+            found = parent
+        return found
+
+    def is_port(self, cell: _Cell, parent: _Cell, tied: set[str | None]) -> bool:
+        geometry = cell.tag.find("mxGeometry")
+        if (geometry is not None and geometry.get("relative") == "1") or cell.style.get(
+            "part"
+        ) == "1":
+            return True
+        if "portConstraint" in cell.style and "childLayout" in parent.style:  # a row of a list
+            return True
+        if parent.is_a({"group"}) and parent.id in tied:  # an icon that is grouped with its name
+            return sum(each.id in tied for each in self.children[parent.id]) == 1
+        (x, y, width, height), (left, top, across, down) = self.box(cell), self.box(parent)
+        is_small = max(width, height) <= _PORT_SIZE and 6 * width * height <= across * down
+        on_edge = min(x - left, y - top, left + across - x - width, top + down - y - height) <= 2
+        is_plain = not parent.is_a(_CONTAINERS) and parent.style.get("container") != "1"
+        return is_small and (
+            looks_like_a_port(cell.label) or on_edge or (is_plain and cell.label.isdecimal())
+        )
+
+    def is_loose_label(self, cell: _Cell) -> bool:
+        """A shape with no connector and no data, which is too slight to be a device."""
+        unseen = cell.style.get("strokeColor") == cell.style.get("fillColor") == "none"
+        if suspects.deciding(cell.data) or "image" in cell.style:
+            return False
+        if (unseen and "shape" not in cell.style) or looks_like_a_port(cell.label):
+            return True
+        _, _, width, height = self.box(cell)
+        return "shape" not in cell.style and 0 < width <= _LABEL_SIZE and height <= _LABEL_SIZE / 3
+
     def other_role(self, cell: _Cell, centres: list[tuple[float, float]]) -> str | None:
         """What a shape is, unless it is a node."""
+        if cell.id in self.owners:
+            return f"a port of {self.cells[self.owners[cell.id]].title}"
         above = self.above(cell)
         if any(each.tag.get("edge") == "1" for each in above):
             return "a label on a link"
@@ -142,7 +207,9 @@ class _Page:
         x, y, width, height = self.box(cell)
         framing = any(x < a < x + width and y < b < y + height for a, b in centres)
         marked = cell.is_a(_CONTAINERS) or cell.style.get("container") == "1"
-        return "a container" if framing or marked or cell.id in self.children else None
+        if framing or marked or cell.id in self.children:
+            return "a container"
+        return "a loose label" if self.connectors and self.is_loose_label(cell) else None
 
     def document(self) -> Document:
         document = Document(deliberate=True)
@@ -162,17 +229,43 @@ class _Page:
                 document.links.append(link)
             else:
                 document.unread.append(f"the connector {cell.title}")
+        self.mind_loose_ports(roles)
         if hidden := [cell.title for cell in self.cells.values() if cell.tag.get("visible") == "0"]:
             warn(f"These are hidden in the drawing, and count all the same: {listing(hidden)}.")
         return document
 
+    def mind_loose_ports(self, roles: dict[str, str | None]) -> None:
+        """Small shapes that only lie on another are separate nodes, which may not be meant."""
+        small = [
+            (cell, x + width / 2, y + height / 2)
+            for cell in self.shapes
+            if cell.id in self.touched
+            for x, y, width, height in [self.box(cell)]
+            if max(width, height) <= _PORT_SIZE
+            and (looks_like_a_port(cell.label) or len(cell.label) < 3)
+        ]
+        for frame in (cell for cell in self.shapes if small and roles[cell.id] == "a container"):
+            left, top, width, height = self.box(frame)
+            on_it = [
+                c.title
+                for c, x, y in small
+                if left <= x <= left + width and top <= y <= top + height
+            ]
+            if len(on_it) > 1 and frame.label and not frame.is_a({"swimlane"}):
+                warn(
+                    f"The shapes {listing(on_it)} on {frame.title} count as separate nodes, and it "
+                    "as their container. If they are its ports, tie the connectors to it instead."
+                )
+
     def values(self, cell: _Cell) -> Values:
-        labels = (each.label for each in (cell, *self.children.get(cell.id, ())))
+        own = (each for each in self.children.get(cell.id, ()) if each.id not in self.owners)
+        labels = (each.label for each in (cell, *own, *self.children.get(cell.id, ())))
         label = next(filter(None, labels), "")
         return cell.data | ({"label": label} if label else {})
 
     def link(self, cell: _Cell, roles: dict[str, str | None]) -> Link | None:
         ends = [cell.tag.get(end, "") for end in ("source", "target")]
+        ends = [self.owners.get(end, end) for end in ends]
         shown = [self.cells[end].title if end in self.cells else "nothing" for end in ends]
         which = f"The connector {cell.title} from {shown[0]} to {shown[1]}"
         for end in ends:

@@ -1,7 +1,7 @@
 """GeoJSON (RFC 7946): points are sites and lines are links."""
 
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from netrel.attributes import suspects
@@ -12,11 +12,14 @@ from netrel.io.document import Document, text_ids
 from netrel.io.files import check_count
 from netrel.io.formats import linklist, ofds
 from netrel.io.formats.nodelink import finite
-from netrel.io.formats.sites import Line, Sites, courses, place_of
+from netrel.io.formats.sites import GEOMETRY, Line, Sites, courses, place_of
+from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
 
 # The collection's member that holds the graph's attributes, such as its catalogue.
 _OURS = "netrel"
+_FEATURE = Shape("type id properties", "bbox crs geometry_name", {"geometry": GEOMETRY})
+_COLLECTION = Shape(f"type links {_OURS}", "name bbox crs", {"features": _FEATURE})
 
 
 def fits(source: Source) -> bool:
@@ -28,7 +31,9 @@ def read(source: Source) -> Document:
     features = data["features"] if data["type"] == "FeatureCollection" else [data]
     check_count(len(features))
     document = Document(graph=dict(data.get(_OURS, {})), deliberate=_OURS in data)
-    document.unread += [repr(key) for key in data if key not in ("type", "features", _OURS)]
+    account_for(document, [data], _COLLECTION if "features" in data else _FEATURE, "the file")
+    ofds.mind_other_files(document, data.get("links"))
+    prefixes = ofds.prefixes(_ofds_nodes(features))
     sites, lines, embedded = Sites(document), list[Line](), []
     for number, feature in enumerate(features, 1):
         values, geometry = dict(feature.get("properties") or {}), feature.get("geometry") or {}
@@ -39,20 +44,38 @@ def read(source: Source) -> Document:
             geometry, kind = {"coordinates": geometry["coordinates"][0]}, "Point"
         is_line = kind in ("LineString", "MultiLineString")
         ends = _ends(values, source) if is_line or not kind else [None, None]
+        prefix = prefixes.get(_network_of(values), "")
         if is_line or None not in ends:
-            embedded += [end for end in ends if isinstance(end, dict)]
+            embedded += [(end, prefix) for end in ends if isinstance(end, dict)]
+            ends = [end["id"] if isinstance(end, dict) else end for end in ends]
+            ends = [f"{prefix}{end}" if prefix and end is not None else end for end in ends]
             lines += _lines(ends, values, geometry, where, ours=document.deliberate)
         elif kind in ("Point", None):
             place = place_of(geometry["coordinates"], where) if kind else None
-            sites.add(_name(values, source, where), values, place, where)
+            sites.add(f"{prefix}{_name(values, source, where)}", values, place, where)
         else:
             document.unread.append(f"{where}, a {kind}")
             suspects.warn_ignored(values, f"The {kind} in {where} is neither a site nor a link")
-    for node in embedded:  # OFDS writes each span's two nodes into it
-        if not sites.has(node["id"]):
-            ofds.add_node(sites, node)
-    sites.join(lines)
+    for node, prefix in embedded:  # OFDS writes each span's two nodes into it
+        if not sites.has(f"{prefix}{node['id']}"):
+            ofds.add_node(sites, node, prefix)
+    sites.join(ofds.with_fibre_lengths(lines, sites))
     return document
+
+
+def _network_of(properties: Values) -> str | None:
+    """OFDS writes each feature's network into it."""
+    network = properties.get("network")
+    return str(network.get("id", network.get("name"))) if isinstance(network, dict) else None
+
+
+def _ofds_nodes(features: list[Any]) -> Iterator[tuple[str, Any]]:
+    for feature in features:
+        values = feature.get("properties") or {}
+        if (network := _network_of(values)) is not None:
+            ends = [values[end] for end in ("start", "end") if values.get(end) is not None]
+            for node in ends or ([values] if "id" in values else []):
+                yield network, node["id"] if isinstance(node, dict) else node
 
 
 def _name(values: Values, source: Source, otherwise: str) -> Hashable:
@@ -76,7 +99,7 @@ def _ends(values: Values, source: Source) -> list[Any]:
 
 
 def _lines(ends: list[Any], values: Values, geometry: Any, where: str, ours: bool) -> list[Line]:
-    first, last = (end["id"] if isinstance(end, dict) else end for end in ends)
+    first, last = ends
     stretches = courses(geometry, where) if geometry else []
     if first is not None or len(stretches) == 1:
         course = [place for stretch in stretches for place in stretch]

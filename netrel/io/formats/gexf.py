@@ -9,11 +9,31 @@ from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import LINK, NODE
 from netrel.errors import InputError, warn
 from netrel.io.document import Document, Link, Node
+from netrel.io.leftovers import Shape, account_for, mind_version
 from netrel.io.source import Source
 from netrel.io.xml import required, typed_text
 
 _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
 _STRUCTURE = ("id", "source", "target", "type", "pid")
+_TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")
+_WHEN = " ".join(_TIMES)
+_OF_AN_ELEMENT = {
+    "attvalues": Shape(inside={"attvalue": Shape(f"for id value {_WHEN}")}),
+    "spells": Shape(inside={"spell": Shape(_WHEN)}),
+    "position": Shape("x y", "z"),
+}
+_ELEMENT = Shape("nodes edges", "color size shape thickness parents", _OF_AN_ELEMENT, open=True)
+_LISTS = {tag: Shape("count", inside={tag[:-1]: _ELEMENT}) for tag in ("nodes", "edges")}
+_ATTRIBUTES = Shape(
+    f"class mode {_WHEN}",
+    inside={"attribute": Shape("id title type", "options", {"default": Shape()})},
+)
+_GRAPH = Shape(
+    f"defaultedgetype nodes edges {_WHEN}",
+    "mode idtype name timeformat timerepresentation timezone",
+    {"attributes": _ATTRIBUTES},
+)
+_FILE = Shape("version", "meta variant", {"graph": _GRAPH})
 
 
 def fits(source: Source) -> bool:
@@ -26,10 +46,15 @@ def read(source: Source) -> Document:
         raise InputError(f"The file has {len(graphs)} graphs. Keep just one in a file.")
     graph, document = graphs[0], Document()
     declared = _declared(graph, document)
-    if any(
-        tag.tag == "spell" or "start" in tag.attrib or "end" in tag.attrib for tag in graph.iter()
-    ):
-        warn("The graph changes over time. All that it ever has was read as there at once.")
+    mind_version("GEXF", source.xml.get("version", "1.3"), ["1.0", "1.1", "1.2", "1.3"])
+    account_for(document, [source.xml], _FILE, "<gexf>")
+    for name, shape in _LISTS.items():  # at any depth, since a node may hold others
+        account_for(document, graph.iter(name), shape, f"<{name}>")
+    if _changes(graph):
+        warn(
+            "The graph changes over time, and all that it ever has was read as there at once. "
+            "If that is not meant, export it at one moment."
+        )
 
     parents = {tag.get("pid") for tag in graph.iter("node")}
     for tag in graph.iter("node"):
@@ -54,6 +79,17 @@ def read(source: Source) -> Document:
     return document
 
 
+def _changes(graph: Element) -> bool:
+    """Unless every node and edge has the very same times, or none has any."""
+
+    def times(tag: Element) -> list[str | None]:
+        return [each.get(name) for each in (tag, *tag.iter("spell")) for name in _TIMES]
+
+    edges, nodes = ({tuple(times(tag)) for tag in graph.iter(kind)} for kind in ("edge", "node"))
+    timed_values = any(any(times(tag)) for tag in graph.iter("attvalue"))
+    return len(edges | {each for each in nodes if any(each)}) > 1 or timed_values
+
+
 def _declared(graph: Element, document: Document) -> dict[tuple[str | None, str], tuple[str, str]]:
     """Each attribute's name and type, by its class and id. Defaults go into the document."""
     declared: dict[tuple[str | None, str], tuple[str, str]] = {}
@@ -68,7 +104,7 @@ def _declared(graph: Element, document: Document) -> dict[tuple[str | None, str]
 
 
 def _value(name: str, kind: str, text: str) -> Any:
-    if kind == "liststring":
+    if kind.startswith("list"):
         return [each.strip(" '\"") for each in text.strip("[]").replace("|", ",").split(",")]
     return typed_text(name, kind, text)
 

@@ -9,11 +9,13 @@ from netrel.attributes.definitions import MAX_NESTING, too_deep
 from netrel.attributes.values import Values, as_text, literal
 from netrel.errors import InputError
 from netrel.io.document import Document, Link, Node, flat_graph_values, text_ids
-from netrel.io.files import check_count
+from netrel.io.files import check_count, too_many
+from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
+_ELEMENT = re.compile(r'#.*|"[^"]*"|\b(node|edge)\s*\[')
 _KEY = re.compile(r"[^\W\d]\w*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 # GML ids are integers, so that a node's own id is written under this key.
@@ -21,6 +23,9 @@ _OWN_ID = "netrel_id"
 # NetworkX needs distinct labels, so that one that repeats is written under this key.
 _OWN_LABEL = "netrel_label"
 _STRUCTURE = {"node", "edge", "directed", "multigraph", "id", "source", "target", "key", _OWN_ID}
+_GRAPHICS = Shape(
+    "x y sourceArrow targetArrow", "z w h d type fill outline width style Line hasFill hasOutline"
+)
 
 
 class _Block(dict[str, list[Any]]):
@@ -107,7 +112,8 @@ def fits(source: Source) -> bool:
 
 def read(source: Source) -> Document:
     text = source.text
-    check_count(text.count("node [") + text.count("edge ["))
+    if too_many(text.count("[")):
+        check_count(sum(1 for found in _ELEMENT.finditer(text) if found[1]))
     top = _parse(text)
     graphs = top.blocks("graph")
     if len(graphs) != 1:
@@ -116,7 +122,11 @@ def read(source: Source) -> Document:
     document = Document(graph=graphs[0].plain())
     directed = document.graph.pop("directed", 0)
     document.no_parallel_links = document.graph.pop("multigraph", None) == 0
-    document.unread += [f"{key!r} outside the graph" for key in top]
+    account_for(
+        document, [top.plain()], Shape(idle="Creator Version"), "the file, outside the graph"
+    )
+    drawn = (each for block in (*nodes, *edges) for each in block.get("graphics", ()))
+    account_for(document, drawn, _GRAPHICS, "'graphics'")
     creator = str(top.get("Creator") or document.graph.get("Creator") or "")
     from_yed = "yFiles" in creator
 

@@ -1,22 +1,31 @@
-"""GNPy's optical networks, as JSON and as a workbook."""
+"""GNPy's optical networks. `gnpy_workbook` reads the form that is not JSON."""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from netrel.attributes import suspects
 from netrel.attributes.quantities import KILOMETRES
 from netrel.attributes.values import Values
-from netrel.attributes.vocabulary import squeezed
-from netrel.errors import InputError, listing, warn
+from netrel.attributes.values import read as read_value
+from netrel.errors import InputError, warn
 from netrel.io.document import Document, Link, Node
 from netrel.io.files import check_count
-from netrel.io.formats import linklist
+from netrel.io.formats import gnpy_workbook
+from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
-from netrel.io.tables.cells import MAX_TITLE_ROWS, Sheet
 
-_DEFAULT_KM = 80.0
-_OTHER_SHEETS = ("eqpt", "service", "roadms")
+_PLACE = Shape(inside={"location": Shape(open=True)})
+_SITE = Shape(
+    inside={"metadata": _PLACE, "params": Shape(idle="target_pch_out_db restrictions")}, open=True
+)
+_PART = Shape(
+    "uid type",
+    "metadata type_variety operational amplifiers variety_list",
+    {"params": Shape("length length_units", "loss loss_coef att_in con_in con_out pmd_coef")},
+)
+_IDLE = "network_name gnpy-eqpt-config:equipment gnpy-path-computation:services"
+_TOPOLOGY = Shape("elements", _IDLE, {"connections": Shape("from_node to_node")})
+_WRAPPER = "gnpy-network-topology:topology"
 
 
 class _Chain(NamedTuple):
@@ -27,25 +36,17 @@ class _Chain(NamedTuple):
 
 
 def _topology(data: Values) -> Values:
-    return data.get("gnpy-network-topology:topology", data)
-
-
-def _header(source: Source, name: str, first: str) -> tuple[Sheet, int] | None:
-    for sheet in source.book:
-        for index, (_, cells) in enumerate(sheet.rows[:MAX_TITLE_ROWS]):
-            if squeezed(sheet.name) == name and squeezed(cells[0]) == first:
-                return sheet, index
-    return None
+    return data.get(_WRAPPER, data)
 
 
 def fits(source: Source) -> bool:
     if source.binary:
-        return bool(_header(source, "links", "nodea") and _header(source, "nodes", "city"))
+        return gnpy_workbook.fits(source)
     return {"elements", "connections"} <= _topology(source.json).keys()
 
 
 def read(source: Source) -> Document:
-    document = _workbook(source) if source.binary else _json(_topology(source.json))
+    document = gnpy_workbook.read(source) if source.binary else _json(source.json)
     document.deliberate = True
     # An empty row, so that a catalogue or --set can give it data.
     if any("amplifiers" in each.values for each in document.nodes) or any(
@@ -55,41 +56,13 @@ def read(source: Source) -> Document:
     return document
 
 
-def _workbook(source: Source) -> Document:
-    """A link list whose columns come twice: for the fibre to the east, and for that to the west."""
-    sheets = [sheet for sheet in source.book if squeezed(sheet.name) not in _OTHER_SHEETS]
-    links, start = _header(source, "links", "nodea") or (sheets[0], 0)
-    number, header = links.rows[start]
-    names = [f"west {c}" if c and c in header[:i] else c for i, c in enumerate(header)]
-    sheets[sheets.index(links)] = links._replace(rows=[(number, names), *links.rows[start + 1 :]])
-    document = linklist.read_layer(source, sheets)
-    document.unread += [
-        sheet.title for sheet in source.book if squeezed(sheet.name) in _OTHER_SHEETS
-    ]
-    document.unread += [f"{links.place(row)}, above the header" for row, _ in links.rows[:start]]
-
-    east = next((name for name in names if squeezed(name).startswith("distance")), "")
-    unmeasured = []
-    for link in document.links if east else ():
-        lengths = [link.values.get(east), link.values.pop(f"west {east}", None)]
-        if all(isinstance(length, int | float) for length in lengths):
-            link.values[east] = max(lengths)  # type: ignore[type-var]
-        elif lengths[0] is None:
-            link.values[east] = lengths[1] or _DEFAULT_KM
-            unmeasured += [] if lengths[1] else [f"{link.source}--{link.target}"]
-    if unmeasured:
-        warn(f"As in GNPy, links with no distance are {_DEFAULT_KM:g} km: {listing(unmeasured)}.")
-    degree = Counter(end for link in document.links for end in link[:2])
-    for node in document.nodes:
-        kind = squeezed(node.values.get("Type"))
-        if kind not in ("roadm", "fused") and degree[node.id] == 2:
-            node.values["amplifiers"] = 2  # an in-line site has one for each direction
-    return document
-
-
-def _json(data: Values) -> Document:
-    check_count(len(data["elements"]) + len(data["connections"]))
+def _json(whole: Values) -> Document:
+    data = _topology(whole)
+    check_count(len(data["elements"]) + len(data["connections"]), "elements and connections")
     elements = {element["uid"]: element for element in data["elements"]}
+    if len(elements) < len(data["elements"]):
+        twice = Counter(element["uid"] for element in data["elements"]).most_common(1)[0][0]
+        warn(f"Two elements have the uid {twice!r}. Only the last was read; rename one.")
     after: dict[str, list[str]] = {uid: [] for uid in elements}
     for connection in data["connections"]:
         for uid in (connection["from_node"], connection["to_node"]):
@@ -103,9 +76,12 @@ def _json(data: Values) -> Document:
         if uid in roadms or (element["type"] == "Transceiver" and roadms.isdisjoint(after[uid]))
     }
     document = Document([Node(uid, _site(element)) for uid, element in sites.items()])
-    document.unread += ["optical parameters", "transceivers at a ROADM"]
-    for uid in elements.keys() - sites.keys():
-        suspects.warn_ignored(elements[uid], f"The element {uid!r} is only part of a link")
+    document.unread.append("transceivers at a ROADM")
+    shape = Shape("", _IDLE, {_WRAPPER: _TOPOLOGY}) if _WRAPPER in whole else _TOPOLOGY
+    account_for(document, [whole], shape, "the file")
+    account_for(document, sites.values(), _SITE, "a site")
+    parts = (element for uid, element in elements.items() if uid not in sites)
+    account_for(document, parts, _PART, "a fibre, amplifier or transceiver")
 
     chains: dict[tuple[str, str], list[_Chain]] = {}
     for start in sites:
@@ -155,8 +131,11 @@ def _follow(
         seen.add(uid)
         element = elements[uid]
         if element["type"].endswith("Fiber"):
-            params = element["params"]
-            length += float(params["length"]) * float(KILOMETRES[params.get("length_units", "km")])
+            params = element.get("params") or {}
+            stated = read_value(
+                "length_km", params.get("length"), f"The length of the fibre {uid!r}"
+            )
+            length += stated * float(KILOMETRES[params.get("length_units", "km")])
         elif element["type"] in ("Edfa", "Multiband_amplifier"):
             amplifiers += 1
         elif element["type"] != "Fused":

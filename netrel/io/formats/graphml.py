@@ -12,11 +12,26 @@ from netrel.attributes.vocabulary import LINK, NODE
 from netrel.errors import InputError, columns_argument, warn
 from netrel.io.document import Document, Link, Node, flat_graph_values, text_ids
 from netrel.io.formats import yed
+from netrel.io.leftovers import Shape, account_for, pass_over
 from netrel.io.source import Source
 from netrel.io.xml import FLAGS, check_xml_text, typed_text
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _TYPES = {bool: "boolean", int: "long", float: "double", str: "string"}
+# Data and nested graphs are read apart, and `parse.` starts the hints for a parser.
+_HINTS = (
+    "parse.nodes parse.edges parse.maxindegree parse.maxoutdegree parse.nodeids parse.edgeids "
+    "parse.order parse.indegree parse.outdegree"
+)
+_DATA = Shape("key", "id")
+_PORT = Shape("name data port", "desc")
+_NODE = Shape("id data graph", f"desc yfiles.foldertype {_HINTS}", {"port": _PORT})
+_EDGE = Shape("id source target sourceport targetport directed data graph", "desc")
+_GRAPH = Shape("id edgedefault data", f"desc {_HINTS}", {"node": _NODE, "edge": _EDGE})
+_KEY = Shape(
+    "id for attr.name attr.type default yfiles.type", "desc attr.uri attr.list yfiles.foldertype"
+)
+_FILE = Shape("graph data", "desc version", {"key": _KEY})
 
 
 class _Key(NamedTuple):
@@ -51,8 +66,14 @@ def read(source: Source) -> Document:
                 "container. Attach the link to a node inside the group."
             )
     document.unread += reader.unread
-    if next(root.iter("desc"), None) is not None:
-        document.unread.append("descriptions (<desc>)")
+    for name, holders in reader.nested.items():
+        pass_over(document, f"the XML inside {name!r}", holders, name)
+    if reader.graphics:
+        pass_over(document, "the graphics, but for names, places and arrowheads", reader.graphics)
+    account_for(document, [root], _FILE, "<graphml>")
+    account_for(document, reader.graphs, _GRAPH, "<graph>")
+    if odd := [Element("data", tag.attrib) for tag in root.iter("data") if len(tag.attrib) > 1]:
+        account_for(document, odd, _DATA, "<data>")
     return document
 
 
@@ -60,6 +81,9 @@ class _Reader:
     def __init__(self, root: Element) -> None:
         self.document = Document()
         self.drawing = yed.Drawing(root)
+        self.graphs: list[Element] = []
+        self.graphics: list[Element] = []
+        self.nested: dict[str, list[Element]] = {}  # data that hold XML, by their name
         self.containers: set[str] = set()
         self.unread: dict[str, None] = {}
         self.keys: dict[str, list[_Key]] = {}
@@ -77,19 +101,16 @@ class _Reader:
         values: Values = {}
         for data in tag.findall("data"):
             key = self._key(tag, data.get("key", ""))
-            if len(data) and not self.drawing.holds(data):
-                self._pass_over(key.name or data.get("key", ""), data)
+            if len(data) and self.drawing.holds(data):
+                self.graphics += data
+            elif len(data):
+                name = key.name or data.get("key", "")
+                self.nested.setdefault(name, []).append(data)
             if key.name and not len(data) and (text := (data.text or "").strip()):
                 value = typed_text(key.name, key.type, text)
                 if values.setdefault(key.name, value) != value and value == value:
                     raise InputError(f"{_place(tag)} has two values of {key.name!r}. Keep one.")
         return values
-
-    def _pass_over(self, name: str, data: Element) -> None:
-        self.unread[f"the XML inside {name!r}"] = None
-        inner = [name, *(n for each in data.iter() for n in (each.tag, *each.attrib))]
-        if deciding := suspects.deciding(inner):
-            warn(f"{deciding[0]!r} in the XML inside {name!r} is ignored. Give it as plain data.")
 
     def _key(self, tag: Element, key_id: str) -> _Key:
         keys = self.keys.get(key_id)
@@ -111,6 +132,7 @@ class _Reader:
         if default not in ("directed", "undirected"):
             raise InputError(f"edgedefault is {default!r}. Write 'directed' or 'undirected'.")
         directed = default == "directed"
+        self.graphs.append(graph)
         for tag in graph:
             if tag.tag == "node":
                 self._read_node(tag)

@@ -10,7 +10,10 @@ from netrel.attributes.rows import typed
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import NODE, squeezed, understand
 from netrel.errors import InputError
-from netrel.io.document import Document, Link, Node, is_placeholder, text_ids
+from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
+from netrel.io.files import check_count
+from netrel.io.inventories import cables
+from netrel.io.inventories.neighbours import with_own_names
 from netrel.io.node_tables import add_nodes
 from netrel.io.source import Source
 from netrel.io.tables.cells import Grid, Sheet
@@ -31,7 +34,7 @@ NODES = Layout(
     "nodes sites вузли devices buses",
     {
         "id": "id nodeid node site вузол name назва label device "
-        "hostname bus busid siteid sitename nodename city"
+        "hostname bus busid siteid sitename nodename city osmid"
     },
     ("id",),
 )
@@ -104,6 +107,11 @@ def read_layer(source: Source, sheets: list[Sheet]) -> Document:
     document.unread += [sheet.title for sheet in unread]
     warn_unread(unread)
 
+    if node_sheet:
+        lists = ((link_sheet, layout), (node_sheet, node_layout))
+        check_count(sum(len(each.rows) - 1 - (header_row(each, own) or 0) for each, own in lists))
+    for _, cells in link_sheet.rows[:1] if header_row(link_sheet, layout) is None else ():
+        cables.refuse_bare_ports(cells)
     add_links(document, table(link_sheet, layout))
     if node_sheet:
         add_nodes(document, table(node_sheet, node_layout), declared=False)
@@ -134,9 +142,12 @@ def _read_side_table(document: Document, sheet: Sheet, columns: Columns) -> bool
 def add_links(document: Document, links: Table) -> None:
     document.semicolons = links.semicolons
     document.unread += links.unread
+    cables.check_ends(links)
     for index, (values, place) in enumerate(zip(links.rows, links.places, strict=True)):
         source, target = links.name(index, "source"), links.name(index, "target")
         document.links.append(Link(source, target, values, _is_one_way(values, place), place))
+    if VERSION_KEY not in document.graph:  # else netrel wrote it, with all this settled
+        document.links = cables.as_cabled(with_own_names(document.links), links.headers)
     ends = dict.fromkeys(end for link in document.links for end in link[:2])
     document.nodes = [Node(end, {}) for end in ends]
 

@@ -1,166 +1,228 @@
-"""Net2Plan's `.n2p`: one layer, with its shared risk groups and its routes over the layer below."""
+"""Net2Plan: one layer, with its shared risk groups and its routes over the layers below."""
 
-from collections import Counter
-from xml.etree.ElementTree import Element
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
 
 from netrel.attributes.geography import positions
+from netrel.attributes.quantities import GIGABITS, unit_key
 from netrel.attributes.values import Values
-from netrel.errors import InputError, argument, warn
+from netrel.errors import argument, listing, plural, warn
 from netrel.io.document import Document, Link, Node
+from netrel.io.formats.net2plan_file import Item, Layer, Plan
+from netrel.io.leftovers import pass_over
 from netrel.io.source import Source
-from netrel.io.xml import required
 
-_ENDS = ("originNodeId", "destinationNodeId")
+# That which netrel takes for a link with no latency, in km a second.
+_USUAL_SPEED = 200_000
+Pair = list[Item]  # a link and its like in the other direction, if it has one
 
 
 def fits(source: Source) -> bool:
+    parts = ("node", "physicalTopology", "demandSet", "layer")
     return (
-        source.xml is not None and source.root == "network" and source.xml.find("node") is not None
+        source.xml is not None
+        and source.root == "network"
+        and any(each.tag in parts for each in source.xml)
     )
 
 
 def read(source: Source) -> Document:
     assert source.xml is not None
-    plan = _Plan(source.xml)
-    names = [layer.get("name") or f"layer {n}" for n, layer in enumerate(plan.layers, 1)]
-    lowest = next((n for n, layer in enumerate(plan.layers) if plan.below(layer) is None), 0)
-    chosen = source.choose_layer(names, "layer", lowest)
-    document = plan.document(plan.layers[chosen])
-    document.unread.append("demands, and the routes of traffic")
-    if document.underlay is None:
-        others = (name for n, name in enumerate(names) if n != chosen)
-        document.unread += [
-            f"the layer {name!r}, which {argument('layer')} reads" for name in others
-        ]
-    document.upper_layers = [
-        n for n, each in zip(names, plan.layers, strict=True) if plan.below(each) is not None
+    leftovers = Document()
+    plan = Plan(source.xml, leftovers)
+    layers = _Layers(plan)
+    names = [layer.name for layer in plan.layers]
+    lowest = [n for n, layer in enumerate(plan.layers) if not _below(layer)] or [0]
+    usual = next((n for n in lowest if layers.real(plan.layers[n])), lowest[0])
+    chosen = plan.layers[source.choose_layer(names, "layer", usual)]
+    document = layers.document(chosen)
+    document.unread += leftovers.unread
+    document.unread += [
+        f"the layer {layer.name!r}, which {argument('layer')} reads"
+        for layer in plan.layers
+        if layer not in layers.taken
     ]
+    document.upper_layers = [layer.name for layer in plan.layers if _below(layer)]
     return document
 
 
-class _Plan:
-    def __init__(self, root: Element) -> None:
-        self.root, self.layers = root, root.findall("layer") or [root]
-        tags = root.findall("node")
-        uses = Counter(tag.get("name") for tag in tags)
-        self.names = {
-            required(tag, "id"): name
-            if (name := tag.get("name")) and uses[name] == 1
-            else tag.attrib["id"]
-            for tag in tags
-        }
-        self.groups: dict[str, Values] = {}
-        self.groups_of: dict[str, list[str]] = {}
-        for tag in root.findall("srg"):
-            name = tag.get("name") or ""
-            name = name if name and name not in self.groups else f"SRG {required(tag, 'id')}"
-            times = (float(required(tag, f"meanTimeTo{n}InHours")) for n in ("Fail", "Repair"))
-            self.groups[name] = dict(zip(("mtbf", "mttr"), times, strict=True))
-            members = f"{tag.get('nodes', '')} {tag.get('links', '')}".split()
-            for member in members + [required(each, "id") for each in tag if "id" in each.attrib]:
-                self.groups_of.setdefault(member, []).append(name)
-        self.demand_of = {
-            tag.get("upperLayerLinkId"): tag.get("lowerLayerDemandId")
-            for tag in root.findall("layerCouplingDemand")
+def _below(layer: Layer) -> Layer | None:
+    """That which carries most of its links."""
+    carriers = Counter(link.carrier for link in layer.links if link.carrier not in (None, layer))
+    return carriers.most_common(1)[0][0] if carriers else None
+
+
+class _Layers:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self.taken = plan, list[Layer]()
+        self._sites = [node for id_, node in plan.nodes.items() if id_ not in plan.virtual]
+        uses = Counter(node.own.get("name") for node in self._sites)
+        self._names = {
+            node.id: name if (name := node.own.get("name")) and uses[name] == 1 else node.id
+            for node in self._sites
         }
 
-    def below(self, layer: Element) -> Element | None:
-        demands = {self.demand_of.get(link.get("id")) for link in layer.findall("link")} - {None}
-        others = (each for each in self.layers if each is not layer)
-        return next(
-            (e for e in others if any(d.get("id") in demands for d in e.findall("demand"))), None
-        )
+    def real(self, layer: Layer) -> list[Item]:
+        """Not the links to a virtual node, nor those that only bundle others of their layer."""
+        links = (link for link in layer.links if self._plan.virtual.isdisjoint(link.ends))
+        return [link for link in links if link.carrier is not layer]
 
-    def _values(self, *tags: Element) -> Values:
-        values: Values = {
-            required(each, "key"): each.get("value")
-            for tag in tags
-            for each in tag.findall("attribute")
-        }
-        groups = [group for tag in tags for group in self.groups_of.get(tag.get("id", ""), ())]
-        if groups:
-            values["risk_groups"] = "; ".join(dict.fromkeys(groups))
-        if any(tag.get("isUp") == "false" for tag in tags):
-            values["out_of_service"] = True
-        return values
-
-    def document(self, layer: Element, depth: int = 0) -> Document:
-        tags = self.root.findall("node")
-        places = positions([(float(t.get("xCoord", 0)), float(t.get("yCoord", 0))) for t in tags])
-        document = Document(deliberate=True)
-        for tag, place in zip(tags, places, strict=True):
-            document.nodes.append(Node(self.names[tag.attrib["id"]], self._values(tag) | place))
-        routes: dict[str, str] = {}
-        if (below := self.below(layer)) is not None and depth < len(self.layers):
-            document.underlay, routes = self.document(below, depth + 1), self._routes(below)
+    def document(self, layer: Layer) -> Document:
+        self.taken.append(layer)
+        document, below = Document(deliberate=True), _below(layer)
+        coordinates = [(n.number("xCoord") or 0.0, n.number("yCoord") or 0.0) for n in self._sites]
+        below = None if below in self.taken else below
+        for node, place in zip(self._sites, positions(coordinates), strict=True):
+            # A node is one thing in all layers, and fails once: as the site beneath its links.
+            own = {} if below else _values([node])
+            document.nodes.append(Node(self._names[node.id], own | place))
+        if self._plan.virtual:
+            document.unread.append("the virtual nodes for anycast, and their links")
+        self._open_bundles(document, layer)
+        hops: dict[Item, tuple[str, str]] = {}
+        if below:
+            document.underlay, hops = self.document(below), self._hops(below)
             # A coupled link's capacity is what the layer below gives it, which has its own units.
             for link in document.underlay.links:
-                link.values.pop("capacity", None)
+                for name in [name for name in link.values if name.startswith("capacity")]:
+                    del link.values[name]
             document.underlay.unread.append("its capacities, which are in units of its own")
-            # A node is one thing in both layers, and fails once: as the site beneath its links.
-            document.nodes = [
-                Node(n.id, place) for n, place in zip(document.nodes, places, strict=True)
-            ]
-        for pair in self._pairs(layer, routes):
-            document.links.append(self._link(pair, routes))
+        links = self.real(layer)
+        if elsewhere := [link.id for link in links if link.carrier not in (None, below)]:
+            warn(
+                f"The links {listing(elsewhere)} of {layer.name!r} are coupled to a layer that "
+                "could not be put beneath it, so what they ride on there is left out."
+            )
+        speeds = {
+            link.number("propagationSpeedInKmPerSecond") for link in links if not link.carrier
+        }
+        for pair in self._pairs(layer):
+            values = _values(pair) | {"id": pair[0].id} | _figures(pair, layer)
+            values |= _latency(pair) if speeds - {None, _USUAL_SPEED} else {}
+            if below and pair[0].carrier is below and (route := _carried_by(pair[0], hops)):
+                values["carried_by"] = route
+            source, target = (self._names[end] for end in pair[0].ends)
+            document.links.append(Link(source, target, values, one_way=len(pair) == 1))
         rows = [each.values for each in document.nodes] + [each.values for each in document.links]
         used = {name for row in rows for name in row.get("risk_groups", "").split("; ")}
-        document.graph["risk_groups"] = {n: row for n, row in self.groups.items() if n in used}
+        document.graph["risk_groups"] = {n: r for n, r in self._plan.groups.items() if n in used}
         return document
 
-    def _pairs(self, layer: Element, routes: dict[str, str]) -> list[list[Element]]:
+    def _open_bundles(self, document: Document, layer: Layer) -> None:
+        """A bundle is no link beside its members. What takes it down takes them down."""
+        bundles = [link for link in layer.links if link.carrier is layer]
+        for bundle in bundles:
+            members = [route[0] for route in bundle.routes if len(route) == 1]
+            for member in members:
+                member.groups += bundle.groups
+                member.own = member.own | ({"isUp": "false"} if _is_down(bundle) else {})
+            has_own = bundle.groups or _is_down(bundle)
+            if not bundle.routes or (has_own and len(members) < len(bundle.routes)):
+                warn(
+                    f"Link {bundle.id} is coupled to a demand of its own layer. It was left out, "
+                    "with its risk groups, and only the links that could carry it count."
+                )
+            if bundle.values:
+                pass_over(document, "the attributes of a bundle", bundle.values)
+        if bundles:
+            document.unread.append(f"{plural(len(bundles), 'link')} that only bundle others")
+
+    def _pairs(self, layer: Layer) -> list[Pair]:
         """Net2Plan's links are one-way. Each is paired with its like in the other direction."""
-        pairs: list[list[Element]] = [[tag] for tag in layer.findall("link")]
-        for strict in (True, False):
-            waiting: dict[object, list[list[Element]]] = {}
+
+        def declared(link: Item) -> Hashable:
+            partner = link.own.get("bidirectionalPairId", "-1")
+            return frozenset((link.id, partner)), sites(link)
+
+        def sites(link: Item) -> Hashable:
+            return frozenset(end for hop in _first_route(link) for end in hop.ends)
+
+        likenesses: list[Callable[[Item], Hashable]] = [
+            declared,
+            lambda link: (sites(link), frozenset(link.groups)),
+            sites,
+        ]
+        pairs = [[link] for link in self.real(layer)]
+        for likeness in likenesses:
+            waiting: dict[Hashable, list[Pair]] = defaultdict(list)
             for pair in (pair for pair in pairs if len(pair) == 1):
-                tag, name = pair[0], pair[0].get("id", "")
-                tail, head = (tag.get(end) for end in _ENDS)
-                hops = frozenset(routes.get(self.demand_of.get(name) or "", "").split(" > "))
-                kind = (hops, frozenset(self.groups_of.get(name, ()) if strict else ()))
-                if others := waiting.get((head, tail, kind)):
+                (tail, head), kind = pair[0].ends, likeness(pair[0])
+                if others := waiting[head, tail, kind]:
                     others.pop(0).append(pair.pop())
                 else:
-                    waiting.setdefault((tail, head, kind), []).append(pair)
+                    waiting[tail, head, kind].append(pair)
         return [pair for pair in pairs if pair]
 
-    def _link(self, pair: list[Element], routes: dict[str, str]) -> Link:
-        first = pair[0]
-        for end in _ENDS:
-            if first.get(end) not in self.names:
-                raise InputError(f"Link {first.get('id')} has no node as its {end}. Mend it.")
-        values = self._values(*pair) | {"id": first.get("id")}
-        for name, attribute, worse in (
-            ("length_km", "lengthInKm", max),
-            ("capacity", "capacity", min),
-        ):
-            if found := [float(tag.attrib[attribute]) for tag in pair if attribute in tag.attrib]:
-                values[name] = worse(found)
-        if route := routes.get(self.demand_of.get(first.get("id")) or ""):
-            values["carried_by"] = route
-        source, target = (self.names[first.attrib[end]] for end in _ENDS)
-        return Link(source, target, values, one_way=len(pair) == 1)
+    def _hops(self, layer: Layer) -> dict[Item, tuple[str, str]]:
+        """Each link's ends as a route names them, with its number if it has parallels."""
+        bundles: dict[Hashable, list[Pair]] = defaultdict(list)
+        for pair in self._pairs(layer):
+            bundles[frozenset(pair[0].ends) if len(pair) > 1 else pair[0].ends].append(pair)
+        return {
+            link: (tail, f"#{number} {head}" if len(bundle) > 1 else head)
+            for bundle in bundles.values()
+            for number, pair in enumerate(bundle, 1)
+            for link in pair
+            for tail, head in [[self._names[end] for end in link.ends]]
+        }
 
-    def _routes(self, layer: Element) -> dict[str, str]:
-        """Each demand's route, by its nodes, with the number of a link that has parallels."""
-        pairs, hops = self._pairs(layer, {}), {}
-        bundles: dict[object, list[list[Element]]] = {}
-        for pair in pairs:
-            ends = [pair[0].get(end) for end in _ENDS]
-            bundles.setdefault(frozenset(ends) if len(pair) > 1 else tuple(ends), []).append(pair)
-        for bundle in bundles.values():
-            for number, pair in enumerate(bundle, 1):
-                for tag in pair:
-                    tail, head = (self.names[tag.attrib[end]] for end in _ENDS)
-                    hops[tag.get("id")] = tail, f"#{number} {head}" if len(bundle) > 1 else head
-        routes: dict[str, str] = {}
-        for route in layer.iter("route"):
-            path = [
-                hops[n]
-                for n in (route.get("currentPath") or route.get("seqLinks", "")).split()
-                if n in hops
-            ]
-            text = " > ".join([path[0][0], *(head for _, head in path)]) if path else ""
-            if routes.setdefault(route.get("demandId", ""), text) != text:
-                warn("Some links have several routes in the layer below. Only the first counts.")
-        return routes
+
+def _first_route(link: Item, depth: int = 0) -> list[Item]:
+    """With any bundle on it opened."""
+    route = link.routes[0] if link.routes and depth < 10 else []
+    opened = (
+        _first_route(hop, depth + 1) if hop.carrier is link.carrier else [hop] for hop in route
+    )
+    return list(itertools.chain.from_iterable(opened))
+
+
+def _carried_by(link: Item, hops: dict[Item, tuple[str, str]]) -> str:
+    choices = [
+        link,
+        *(hop for route in link.routes for hop in route if hop.carrier is link.carrier),
+    ]
+    if any(route != each.routes[0] for each in choices for route in each.routes):
+        warn("Some links have several routes in the layer below. Only the first counts.")
+    path = [hops[hop] for hop in _first_route(link) if hop in hops]
+    return " > ".join([path[0][0], *(head for _, head in path)]) if path else ""
+
+
+def _is_down(item: Item) -> bool:
+    return item.own.get("isUp") == "false"
+
+
+def _values(items: list[Item]) -> Values:
+    values: Values = {name: value for item in items for name, value in item.values.items()}
+    if groups := [group for item in items for group in item.groups]:
+        values["risk_groups"] = "; ".join(dict.fromkeys(groups))
+    if any(map(_is_down, items)):
+        values["out_of_service"] = True
+    return values
+
+
+def _numbers(pair: Pair, name: str) -> list[float]:
+    return [number for link in pair if (number := link.number(name)) is not None]
+
+
+def _figures(pair: Pair, layer: Layer) -> Values:
+    """Of two directions that differ, the worse."""
+    values: Values = {}
+    if lengths := _numbers(pair, "lengthInKm"):
+        values["length_km"] = max(lengths)
+    in_slots = any(name.startswith("$$$Fiber_") for name in pair[0].values)
+    unit = layer.unit.strip() or ("optical slots" if in_slots else "Gbit/s")
+    if (capacities := _numbers(pair, "capacity")) and unit_key(unit) in GIGABITS:
+        size = GIGABITS[unit_key(unit)]
+        values["capacity"] = min(capacities) * size.numerator / size.denominator
+    elif capacities:  # which is an error only for a question that needs it
+        values[f"capacity, {unit}"] = min(capacities)
+    return values
+
+
+def _latency(pair: Pair) -> Values:
+    lengths, speeds = _numbers(pair, "lengthInKm"), _numbers(pair, "propagationSpeedInKmPerSecond")
+    if pair[0].carrier or not lengths or not 0 < min(speeds, default=0) <= math.inf:
+        return {}
+    return {"latency": 1000 * max(lengths) / min(speeds)}

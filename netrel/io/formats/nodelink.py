@@ -8,16 +8,18 @@ from dataclasses import replace
 from typing import Any
 
 from netrel.attributes import suspects
-from netrel.attributes.definitions import MAX_NESTING, parse_json, too_deep
+from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, MAX_NESTING, parse_json, too_deep
 from netrel.attributes.underlay import MAX_LAYERS, UNDERLAY_KEY
 from netrel.attributes.values import Values
 from netrel.errors import InputError, warn
 from netrel.io.document import Document, Link, Node, text_ids
+from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
 
 # NetJSON and others keep an element's attributes one level down.
 _WRAPPERS = ("properties", "attributes", "data")
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
+_FILE = Shape(" ".join((*_STRUCTURE, *DEFINITIONS, *DEFAULTS.values())), "demands traffic flows")
 
 
 def fits(source: Source) -> bool:
@@ -41,6 +43,9 @@ def from_data(data: Values) -> Document:
     if not isinstance(graph, dict):
         raise InputError("'graph' is not an object. Write its attributes as one.")
     document = Document(graph={k: v for k, v in data.items() if k not in _STRUCTURE} | graph)
+    # Other values become the graph's attributes. Lists and objects may be more of the network.
+    nested = {key: value for key, value in data.items() if isinstance(value, list | dict)}
+    account_for(document, [nested], _FILE, "the file")
     document.no_parallel_links = data.get("multigraph") is False
 
     nodes = _entries(data, "nodes")

@@ -9,6 +9,7 @@ from netrel.io.files import FilePath, naming, suffix
 from netrel.io.foreign import unknown_xml
 from netrel.io.formats import (
     containerlab,
+    dot,
     drawio,
     edgelist,
     geojson,
@@ -26,8 +27,8 @@ from netrel.io.source import Source
 from netrel.io.tables.writing import TABLE_ENDINGS
 
 READERS = (
-    graphml, gexf, drawio, net2plan, sndlib, geojson, ofds, gnpy, nodelink, gml, containerlab,
-    edgelist, linklist,
+    graphml, gexf, drawio, net2plan, sndlib, geojson, ofds, gnpy, nodelink, dot, gml,
+    containerlab, edgelist, linklist,
 )  # fmt: skip
 Writer = Callable[[Document], bytes]
 
@@ -60,8 +61,9 @@ def read(source: Source) -> Document:
         raise
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
         # Formats nest their data deeply, and any level may have something else in its place.
+        fault = f"something lacks its {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"The file is not laid out as its format requires ({type(error).__name__}: {error}). "
+            f"The file is not laid out as its format requires ({fault}). "
             "Check it in the program that wrote it, and export it again."
         ) from None
     if document is None:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from netrel.attributes.geography import Place, course_km, course_text, great_circle_km, on_earth
@@ -10,10 +10,15 @@ from netrel.attributes.values import Values, as_text
 from netrel.attributes.vocabulary import LINK, NODE, understand
 from netrel.errors import InputError, listing, suggestion, warn
 from netrel.io.document import Document, Link, Node
+from netrel.io.files import check_count
+from netrel.io.leftovers import Shape
 
 NEAR_KM = 0.1
 # In Earth radii, so that two places within NEAR_KM lie in the same or in adjacent cells.
 _CELL = 1.01 * NEAR_KM / 6371
+
+
+GEOMETRY = Shape("type coordinates", "bbox crs")
 
 
 class Line(NamedTuple):
@@ -24,7 +29,12 @@ class Line(NamedTuple):
 
 
 def place_of(coordinates: Sequence[Any], what: str) -> Place:
-    x, y = map(float, coordinates[:2])
+    try:
+        x, y = map(float, coordinates[:2])
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The coordinates of {what} are {str(coordinates)[:60]}. Give two numbers."
+        ) from None
     if not on_earth(x, y):
         raise InputError(
             f"The coordinates of {what}, {x:g} {y:g}, are not degrees of longitude and latitude. "
@@ -66,11 +76,15 @@ class Sites:
         self._cells: dict[tuple[int, ...], list[tuple[Place, Hashable]]] = {}
         self._by_name: dict[str, Hashable] = {}
         self._by_label: dict[str, list[Hashable]] = {}
+        self._on_the_spot: dict[Place, Hashable] = {}
+        self._places: dict[str, Place] = {}
         self._loose: list[str] = []
 
     def add(self, name: Hashable, values: Values, place: Place | None, where: str = "") -> None:
         if place:
             self._cells.setdefault(_cell(place), []).append((place, name))
+            self._places[as_text(name)] = place
+            self._on_the_spot.setdefault(place, name)
             values = values | {"longitude": place[0], "latitude": place[1]}
         self.document.nodes.append(Node(name, values, where))
         self._by_name[as_text(name)] = name
@@ -81,7 +95,13 @@ class Sites:
     def has(self, name: Any) -> bool:
         return as_text(name) in self._by_name
 
+    def places(self, names: Iterable[Any]) -> list[Place]:
+        """Those of the sites that have one."""
+        return [self._places[n] for n in map(as_text, names) if n in self._places]
+
     def _nearest(self, place: Place) -> Hashable | None:
+        if place in self._on_the_spot:
+            return self._on_the_spot[place]
         cells = itertools.product(*((index - 1, index, index + 1) for index in _cell(place)))
         near = [each for cell in cells for each in self._cells.get(cell, ())]
         best = min(near, key=lambda each: great_circle_km(place, each[0]), default=None)
@@ -119,6 +139,7 @@ class Sites:
         for line in lines:
             source, target = (self._end(line, side, bool(sites)) for side in (0, 1))
             document.links.append(Link(source, target, _measured(line), False, line.place))
+            check_count(len(document.nodes) + len(lines))
             for end in (source, target):
                 touching.setdefault(end, []).append(line.place)
         near = f"{1000 * NEAR_KM:g} m"
@@ -145,12 +166,16 @@ def _retraced(lines: Sequence[Line]) -> bool:
     return any(course[::-1] in drawn for course in drawn) or not drawn
 
 
+def has_length(values: Values) -> bool:
+    columns = (understand(header, LINK) for header, value in values.items() if value is not None)
+    return any(column and column.attribute.name == "length_km" for column in columns)
+
+
 def _measured(line: Line) -> Values:
     values = dict(line.values)
     if len(line.course) > 2:
         values["geometry"] = course_text(line.course)
-    columns = (understand(header, LINK) for header, value in values.items() if value is not None)
-    if line.course and not any(c and c.attribute.name == "length_km" for c in columns):
+    if line.course and not has_length(values):
         values["length_km"] = course_km(line.course)
     return values
 

@@ -3,38 +3,67 @@
 import re
 from xml.etree.ElementTree import Element
 
+from netrel import ledger
 from netrel.attributes.geography import Place, positions
-from netrel.attributes.values import Values
 from netrel.errors import InputError
 from netrel.io.document import Document, Link, Node
-from netrel.io.files import check_count
+from netrel.io.files import MAX_ELEMENTS, check_count
+from netrel.io.leftovers import Shape, account_for, mind_version, pass_over
 from netrel.io.source import Source
 from netrel.io.xml import required
 
-_SECTION = re.compile(r"([A-Z_]+)\s*\(")
-_NODE = re.compile(r"([^\s(]+)\s*(?:\(\s*(\S+)\s+([^\s)]+)\s*\))?")
-_LINK = re.compile(r"([^\s(]+)\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*([^\s(]*).*")
+_SECTION = re.compile(r"([A-Z_]+)\s*\((.*)")
+_EMPTY = r"(?:\s*\(\s*\))*"
+_NODE = re.compile(rf"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\))?{_EMPTY}")
+_LINK = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*([^\s(]*)(.*)")
+_COSTS = re.compile(rf"[-+\d.eE\s]*(?:\([-+\d.eE\s]*\))?{_EMPTY}")
+_IDLE_SECTIONS = ("META", "DEMANDS", "ADMISSIBLE_PATHS")
+_TEXT = Shape()
+_XML_NODE = Shape("id", inside={"coordinates": Shape(inside={"x": _TEXT, "y": _TEXT})})
+_XML_LINK = Shape(
+    "id",
+    "routingCost setupCost additionalModules",
+    {
+        "source": _TEXT,
+        "target": _TEXT,
+        "preInstalledModule": Shape("", "cost", {"capacity": _TEXT}),
+    },
+)
+_STRUCTURE = Shape(
+    inside={
+        "nodes": Shape("coordinatesType", inside={"node": _XML_NODE}),
+        "links": Shape(inside={"link": _XML_LINK}),
+    }
+)
+_XML = Shape(
+    "version",
+    "demands",
+    {"meta": Shape("", "granularity time origin", {"unit": _TEXT}), "networkStructure": _STRUCTURE},
+)
 _UNITS = {"MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s", "KBITPERSEC": "kbit/s"}
 
 
 def fits(source: Source) -> bool:
     if source.xml is not None:
         return source.xml.find("networkStructure") is not None
-    return source.start.startswith("?SNDlib") or bool(re.search(r"^NODES \($", source.start, re.M))
+    return source.start.startswith("?SNDlib") or bool(
+        re.search(r"^ *NODES *\( *$", source.start, re.M)
+    )
 
 
 def read(source: Source) -> Document:
     document = _native(source.text) if source.xml is None else _xml(source.xml)
-    document.unread.append("costs, and the modules of capacity that could be added")
+    # Most instances are design problems, in which nothing is installed yet and so nothing limits.
+    if not any(link.values["capacity"] for link in document.links):
+        for link in document.links:
+            del link.values["capacity"]
     return document
 
 
 def _link(name: str, source: str, target: str, installed: str, unit: str) -> Link:
-    values: Values = {"id": name}
-    # Most instances are design problems, in which nothing is installed yet.
-    if capacity := _number(installed or "0", f"Link {name!r}"):
-        values["capacity"] = f"{capacity!r}e0 {_UNITS[unit]}" if unit in _UNITS else capacity
-    return Link(source, target, values)
+    capacity = _number(installed or "0", f"Link {name!r}")
+    in_unit = f"{capacity:.15e} {_UNITS[unit]}" if capacity and unit in _UNITS else capacity
+    return Link(source, target, {"id": name, "capacity": in_unit})
 
 
 def _number(text: str, place: str) -> float:
@@ -48,19 +77,34 @@ def _place(name: str, x: str | None, y: str | None) -> Place | None:
     return (_number(x, f"Node {name!r}"), _number(y, f"Node {name!r}")) if x and y else None
 
 
-def _native(text: str) -> Document:
-    check_count(text.count("\n"), "lines")
+def _sections(text: str, document: Document) -> dict[str, list[tuple[int, str]]]:
+    """The lines of each, with their numbers."""
     sections: dict[str, list[tuple[int, str]]] = {}
     depth, entries = 0, list[tuple[int, str]]()
     for number, line in enumerate(text.split("\n"), 1):
         line = line.partition("#")[0].strip()
-        if not depth and (start := _SECTION.match(line)):
-            entries = sections.setdefault(start[1], [])
-        elif depth and line not in ("", ")"):
-            entries.append((number, line))
+        if not depth and (start := _SECTION.fullmatch(line)):
+            depth, entries, line = 1, sections.setdefault(start[1], []), start[2].strip()
+        elif not depth:
+            if version := re.match(r"\?SNDlib.*version: *([\w.]+)", line):
+                mind_version("SNDlib's", version[1], ["1.0"])
+            elif line and not line.startswith("?"):
+                document.unread.append(what := f"line {number}, outside the sections: {line[:60]}")
+                ledger.passed_over(f"Not read: {what}. Move it into one, or remove it.")
+            continue
         depth += line.count("(") - line.count(")")
+        if line := (line if depth > 0 else line.removesuffix(")")).strip():
+            entries.append((number, line))
     if depth or not {"NODES", "LINKS"} <= sections.keys():
         raise InputError("The SNDlib file is cut short, or lacks NODES or LINKS. Fetch it again.")
+    return sections
+
+
+def _native(text: str) -> Document:
+    check_count(text.count("\n"), "lines", 10 * MAX_ELEMENTS)
+    document = Document(unread=["costs, and the modules of capacity that could be added"])
+    sections = _sections(text, document)
+    check_count(len(sections["NODES"]) + len(sections["LINKS"]))
 
     def parsed(section: str, pattern: re.Pattern[str]) -> list[tuple[str, ...]]:
         found = []
@@ -74,11 +118,22 @@ def _native(text: str) -> Document:
     unit = next((unit for unit in _UNITS if unit in meta), "")
     nodes = parsed("NODES", _NODE)
     places = positions([_place(*node) for node in nodes])
-    return Document(
-        [Node(node[0], values) for node, values in zip(nodes, places, strict=True)],
-        [_link(name, a, b, installed, unit) for name, a, b, installed in parsed("LINKS", _LINK)],
-        unread=[f"the section {name}" for name, entries in sections.items() if entries],
-    )
+    document.nodes = [Node(node[0], values) for node, values in zip(nodes, places, strict=True)]
+    for name, source, target, installed, rest in parsed("LINKS", _LINK):
+        document.links.append(_link(name, source, target, installed, unit))
+        if not _COSTS.fullmatch(rest):
+            pass_over(document, f"the end of the link {name!r}", _words(rest), "its end")
+    for name, entries in sections.items():
+        words = _words(" ".join(line for _, line in entries if name not in _IDLE_SECTIONS[1:]))
+        if entries:
+            pass_over(
+                document, f"the section {name}", words, None if name in _IDLE_SECTIONS else name
+            )
+    return document
+
+
+def _words(text: str) -> dict[str, None]:
+    return dict.fromkeys(re.findall(r"\b[^\W\d]\w*", text))
 
 
 def _xml(root: Element) -> Document:
@@ -99,5 +154,6 @@ def _xml(root: Element) -> Document:
             for part in ("source", "target", "preInstalledModule/capacity")
         )
         document.links.append(_link(required(tag, "id"), source, target, installed, unit))
-    document.unread = [f"<{tag.tag}>" for tag in root if tag.tag != "networkStructure"]
+    mind_version("SNDlib's", root.get("version", "1.0"), ["1.0"])
+    account_for(document, [root], _XML, "<network>")
     return document

@@ -8,7 +8,8 @@ from netrel.attributes.vocabulary import squeezed
 # The more exact word first: a cable list may name both the device and its site.
 _THINGS = (
     "node device router switch host hostname bus vertex station site city location pop side end "
-    "endpoint terminal id name nodeid nodename devicename sitename siteid nodeobjectname"
+    "endpoint terminal id name nodeid nodename devicename sitename siteid nodeobjectname "
+    "system systemname sysname deviceid"
 )
 _NEAR, _FAR = "source src from a local near origin start", "target dst dest destination to b z"
 _FAR += " remote far neighbor neighbour peer end"
@@ -34,7 +35,7 @@ TARGET = (
     "terminationb v head nach neighbor neighbour peer"
 )
 END_COLUMNS = {"source": SOURCE, "target": TARGET}
-_PORT = re.compile(r"(?:port|interface|intf|iface|if)(?:name|id)?")
+_PORT = re.compile(r"(?:port|interface|intrfce|intf|iface|if)(?:name|id)?")
 
 
 def counted_from_zero(headers: list[str | None]) -> dict[int, str]:
@@ -50,8 +51,8 @@ def counted_from_zero(headers: list[str | None]) -> dict[int, str]:
 def port_side(header: object) -> int | None:
     """0 for a column that names the port at the source, 1 at the target, None for any other."""
     name = squeezed(header)
-    if name in ("sideaname", "sidebname"):  # NetBox
-        return int(name == "sidebname")
+    if name in ("sideaname", "sidebname", "terminationa", "terminationb"):  # NetBox
+        return int(name in ("sidebname", "terminationb"))
     side, found = _PORT.subn("", name, count=1)
     if found:
         if side in ("", "1", *_NEAR.split(), *SOURCE.split()):

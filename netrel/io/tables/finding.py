@@ -9,7 +9,7 @@ from netrel.attributes.vocabulary import LINK, NODE, TYPE, squeezed, understand
 from netrel.errors import InputError, columns_argument, listing, spelt, warn
 from netrel.io.tables.cells import MAX_TITLE_ROWS, CellError, Row, Sheet, is_figure
 from netrel.io.tables.columns import ENDS, IGNORE, Columns
-from netrel.io.tables.ends import SOURCE, TARGET
+from netrel.io.tables.ends import SOURCE, TARGET, port_side
 from netrel.io.tables.layout import Layout
 
 INDEX = "(unnamed first column)"
@@ -155,7 +155,11 @@ def table(sheet: Sheet, layout: Layout, start: int | None = None) -> Table:
 def _has_only_units(cells: list[Any]) -> bool:
     """The row below a header may give the units, and then has nothing for the names."""
     given = [cell for cell in cells if not is_blank(cell)]
-    return is_blank(cells[0]) and bool(given) and all(unit_key(str(c)) in ANY_UNIT for c in given)
+    return (
+        is_blank(cells[0])
+        and bool(given or cells[1:])
+        and all(unit_key(str(c)) in ANY_UNIT for c in given)
+    )
 
 
 def _name_columns(names: list[str | None], layout: Layout) -> tuple[dict[str, str], dict[str, str]]:
@@ -203,9 +207,10 @@ def _warn_of_other_ends(
         column: written[place]
         for (column, _, _), place in reversed(roles)
         if column in ENDS and place != chosen[column][1] and chosen[column][0] > 0
-        if not squeezed(written[place]).endswith("name")
+        if not squeezed(written[place]).endswith("name") and port_side(written[place]) is None
     }
-    if len(others) == 2:
+    sites = all("site" in squeezed(header) for header in others.values())  # they tell devices apart
+    if len(others) == 2 and not (sites and {0, 1} <= set(map(port_side, written))):
         taken = " and ".join(repr(written[chosen[end][1]]) for end in ENDS)
         warn(
             f"The ends were read from {taken}, not {others['source']!r} and {others['target']!r}. "

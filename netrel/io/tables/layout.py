@@ -10,10 +10,11 @@ from netrel.attributes.vocabulary import LINK, NODE, TYPE, splits, squeezed, und
 from netrel.errors import InputError
 from netrel.io.tables.cells import Sheet
 from netrel.io.tables.columns import Columns
-from netrel.io.tables.ends import counted_from_zero
+from netrel.io.tables.ends import counted_from_zero, port_side
 
 # A unit in the header of a layout's own column. One letter could be a side, as in "Site M".
 _UNITS = {unit for unit in ANY_UNIT if unit not in ("g", "k", "t")} | {"nines", ""}
+_AFTER_DEVICES = 500
 
 
 @functools.cache
@@ -54,6 +55,11 @@ class Layout(NamedTuple):
             for place, end in counted_from_zero(list(header)).items():
                 if not (self.given and self.given.meaning(header[place])):
                     found[place] = end, 0, ""
+            # Where each end has a port, it is that of a device, whatever site that is at.
+            if {0, 1} <= {port_side(cell) for cell in header if isinstance(cell, str)}:
+                for place, (end, rank, unit) in found.items():
+                    if rank >= 0 and squeezed(header[place]).startswith("site"):
+                        found[place] = end, rank + _AFTER_DEVICES, unit
         return sorted((role, place) for place, role in found.items())
 
     def is_header(self, cell: Any) -> bool:

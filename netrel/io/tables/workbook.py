@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from netrel.errors import InputError, NetrelError
-from netrel.io.files import check_size, too_many
+from netrel.io.files import check_count, check_size, too_many
 from netrel.io.tables.cells import Row, Sheet, check_cells, check_rows, trimmed
 from netrel.io.tables.number_formats import Display
 
 # All sheets together may have as many rows as this many full ones.
 _FULL_SHEETS = 3
+# A few bytes can repeat a row without end, and no real list has so many rows that are the same.
+_MOST_REPEATED = 100_000
 
 
 class Merged(NamedTuple):
@@ -39,7 +41,7 @@ class Workbook:
     def __init__(self) -> None:
         self.display = Display()
         self._tabs: list[Tab] = []
-        self._rows = self._cells = 0
+        self._rows = self._cells = self._repeated = 0
 
     def add_tab(self, name: str, hidden: bool) -> Tab:
         self._tabs.append(Tab(name, hidden))
@@ -58,6 +60,8 @@ class Workbook:
             check_rows(max(tab.height, self._rows // _FULL_SHEETS))
         tab.rows.append((number, row))
         if repeats > 1:
+            self._repeated += repeats - 1
+            check_count(self._repeated, "rows that repeat the one above", _MOST_REPEATED)
             tab.repeats[number] = repeats
         if hidden:
             tab.hidden_rows.update(range(number, number + repeats))

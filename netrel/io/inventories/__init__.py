@@ -1,0 +1,1 @@
+"""Tables of cables and neighbours, as operators' tools export them."""

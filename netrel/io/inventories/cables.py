@@ -1,0 +1,185 @@
+"""Cable lists as NetBox has them: each end is a port of a device at a site."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from netrel import ledger
+from netrel.attributes.values import as_text, is_blank
+from netrel.attributes.vocabulary import squeezed
+from netrel.errors import InputError, listing, warn
+from netrel.io.document import Link, folded
+from netrel.io.inventories.ports import looks_like_a_port, port_headers
+from netrel.io.tables.ends import SOURCE, TARGET, port_side
+from netrel.io.tables.finding import Table
+
+_FACE = re.compile(r"front|rear|^[fr](?=\W?\d)", re.IGNORECASE)
+_NO_TRAFFIC = re.compile(r"(dcim)?(console(server)?port|power(port|outlet|feed))")
+_ADD_DEVICES = (
+    "Export the cables again with the columns Device A and Device B, or side_a_device and "
+    "side_b_device."
+)
+
+
+class _End(NamedTuple):
+    device: Hashable
+    port: str
+    kind: str  # "front" or "rear" on a patch panel, and else the port's type or nothing
+
+
+def refuse_bare_ports(header: Sequence[Any]) -> None:
+    """For a table in which no columns were found for the ends."""
+    sides = {port_side(cell): cell for cell in header if cell}
+    if 0 in sides and 1 in sides and squeezed(sides[0]) in ("sideaname", "terminationa"):
+        raise InputError(f"{sides[0]!r} and {sides[1]!r} name only ports. {_ADD_DEVICES}")
+
+
+def check_ends(table: Table) -> None:
+    """Ports of different devices share their names, so that they would make a false network."""
+    names = [row.get(end) for row in table.rows for end in ("source", "target")]
+    if squeezed(table.headers.get("source")) == "terminationa" and 2 * sum(
+        map(looks_like_a_port, names)
+    ) >= len(names):
+        refuse_bare_ports(list(table.headers.values()))
+
+
+def as_cabled(links: list[Link], headers: dict[str, str]) -> list[Link]:
+    columns = list({header: None for link in links for header in link.values})
+    if not re.search("site|location|city|pop", squeezed(headers.get("source", "site"))):
+        links = _apart_by_site(links, columns)
+    ports = port_headers(dict.fromkeys(columns))
+    types = [next((c for c in columns if _side_of(c, "type") == side), None) for side in (0, 1)]
+    if None in ports or not (all(types) or squeezed(ports[0]) in ("sideaname", "terminationa")):
+        return links
+    ends = [[_end(link, side, ports[side], types[side]) for side in (0, 1)] for link in links]
+    idle = [
+        link.place
+        for link, pair in zip(links, ends, strict=True)
+        if any(_NO_TRAFFIC.fullmatch(end.kind) for end in pair)
+        if not any(squeezed(header) == "outofservice" for header in link.values)
+    ]
+    if idle:
+        warn(
+            f"The console and power cables in {listing(idle)} count as links, though they carry no "
+            "traffic, so the figures may be too good. Remove them, or mark them out_of_service."
+        )
+    return _through_panels(links, ends)
+
+
+def _side_of(header: str, word: str) -> int | None:
+    """That of a column such as `Site A` or `side_b_type`."""
+    name = squeezed(header)
+    rest = name.replace(word, "", 1).removesuffix("name") if word in name else "?"
+    for side, (letters, spellings) in enumerate(
+        (("a local near", SOURCE), ("b z remote far", TARGET))
+    ):
+        if rest in letters.split() or rest in spellings.split():
+            return side
+    return None
+
+
+def _apart_by_site(links: list[Link], columns: list[str]) -> list[Link]:
+    """A device's name need be distinct only within its site."""
+    headers = [next((c for c in columns if _side_of(c, "site") == side), "") for side in (0, 1)]
+    if not all(headers):
+        return links
+
+    def site(link: Link, side: int) -> str:
+        return "" if is_blank(cell := link.values.get(headers[side])) else as_text(cell)
+
+    sites: dict[Hashable, dict[str, str]] = defaultdict(dict)
+    for link in links:
+        for side in (side for side in (0, 1) if site(link, side)):
+            sites[link.ends[side]].setdefault(site(link, side).casefold(), site(link, side))
+
+    def name(link: Link, side: int) -> Hashable:
+        if len(own := sites[link.ends[side]]) < 2:
+            return link.ends[side]
+        if not site(link, side):
+            raise InputError(
+                f"There is a {link.ends[side]!r} at each of {listing(own.values())}, and "
+                f"{link.place} does not say which it means. Fill in its site."
+            )
+        return f"{own[site(link, side).casefold()]}/{link.ends[side]}"
+
+    if shared := [
+        f"{s}/{device}" for device, own in sites.items() if len(own) > 1 for s in own.values()
+    ]:
+        ledger.note(f"Devices at different sites share a name, so they go by {listing(shared)}.")
+    return [link._replace(source=name(link, 0), target=name(link, 1)) for link in links]
+
+
+def _end(link: Link, side: int, port: str | None, type_: str | None) -> _End:
+    name, kind = (
+        as_text(link.values.get(port or "", "")),
+        squeezed(link.values.get(type_ or "", "")),
+    )
+    if face := _FACE.search(kind or name):
+        kind = "front" if face[0][0] in "fF" else "rear"
+    return _End(link.ends[side], name, kind)
+
+
+def _position(port: str) -> str:
+    """What a front port and its rear port have in common."""
+    rest = re.sub(r"(?i)port", "", _FACE.sub("", port))
+    return "/".join(
+        each.lstrip("0") or "0" for each in re.findall(r"\d+|[^\W\d_]+", rest.casefold())
+    )
+
+
+def _through_panels(links: list[Link], ends: list[list[_End]]) -> list[Link]:
+    """A panel joins each front port to its own rear port, so each such pair is a node."""
+    ports: dict[Hashable, list[_End]] = defaultdict(list)
+    neighbours: dict[Hashable, set[Hashable]] = defaultdict(set)
+    for pair in {frozenset(pair): pair for pair in ends}.values():
+        for near, far in (pair, pair[::-1]):
+            ports[near.device].append(near)
+            neighbours[near.device].add(far.device)
+    panels, spellings = {}, Counter(map(folded, ports))
+    for device, own in ports.items():
+        # With no types, a panel shows itself by a port name that two cables have.
+        uses = Counter(end.port for end in own if end.port and not end.kind)
+        twice = max(uses.values(), default=0) == 2
+        passing = {end for end in own if end.kind in ("front", "rear") or (twice and not end.kind)}
+        is_one_pair = len(passing) == len(set(own)) and len({_position(e.port) for e in own}) == 1
+        if any(not end.port for end in passing) and len(own) > 2:
+            warn(f"Ports of the patch panel {device!r} have no names, so it joins them all.")
+        if passing and spellings[folded(device)] > 1:
+            warn(
+                f"The patch panel {device!r} is spelt in several ways. Spell it alike if it is one."
+            )
+        # With one neighbour it is a dead end, through which nothing could falsely pass.
+        if passing and not is_one_pair and len(neighbours[device]) > 1:
+            panels[device] = passing
+            _mind_trunks(device, passing)
+
+    def node(end: _End) -> Hashable:
+        return (
+            f"{end.device}:{_position(end.port)}"
+            if end in panels.get(end.device, ())
+            else end.device
+        )
+
+    if panels:
+        example = min(str(node(end)) for end in next(iter(panels.values())))
+        ledger.note(
+            f"A patch panel joins a front port only to its rear port, so each such pair of "
+            f"{listing(panels)} is a node, such as {example!r}. To let a panel fail as a whole, "
+            "make those the members of a risk group."
+        )
+    return [
+        link._replace(source=node(near), target=node(far))
+        for link, (near, far) in zip(links, ends, strict=True)
+    ]
+
+
+def _mind_trunks(device: Hashable, ports: set[_End]) -> None:
+    """Which front ports belong to a rear port of many fibres is not in a list of cables."""
+    fronts, rears = ({_position(e.port) for e in ports if e.kind == k} for k in ("front", "rear"))
+    if fronts - rears and (rears - fronts or len(rears) == 1):
+        warn(
+            f"On the patch panel {device!r}, no cabled rear port has the number of the front port "
+            f"{listing(sorted(fronts - rears))}, so that leads nowhere. If a rear port serves "
+            "several, list each circuit through it as a cable, and give those one risk group."
+        )

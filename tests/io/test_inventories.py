@@ -1,0 +1,165 @@
+"""Neighbour tables, cable lists and cabling plans: one cable is one link, and no more."""
+
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from networks import close
+
+import netrel
+
+LLDP = "Local Device,Local Interface,Remote Device,Remote Interface\n"
+CABLES = "side_a_device,side_a_type,side_a_name,side_b_device,side_b_type,side_b_name\n"
+EXPORT = "ID,Termination A,Termination B,Device A,Device B\n"
+
+
+@pytest.fixture
+def analysed(cli, write):
+    def call(text, name="t.csv"):
+        run = cli("analyze", write(name, text), "A", "B", "--link-availability", 0.9, "--json")
+        return run.json["availability"], "".join(run.err.split("Warning")[1:])
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{LLDP}A,Te1/1/1,B,TenGigabitEthernet1/1/2\nB,Ten 1/1/2,A,TenGigE1/1/1",
+        f"{LLDP}A,Et1,B,Ethernet2\nB,eth2,A,Ethernet1",
+        f"{LLDP}A,xe-0/0/1.0,B,xe-0/0/2\nB,xe-0/0/2.0,A,xe-0/0/1",
+        f"{LLDP}A,Gi0/1,B,aabb.cc00.0100\nB,Gi0/2,A,Gi0/1",
+        f"{LLDP}A,Gi0/1,b.corp.example.net,Gi0/2\nB,Gi0/2,A(FOX1234A5B6),Gi0/1",
+        "Local Host,Neighbor,Local Intrfce,Port ID\nA,B,Gig 0/1,Gig 0/2\nB,A,Gig 0/2,Gig 0/1",
+    ],
+)
+def test_one_cable(analysed, text):
+    assert analysed(text) == (close(0.9), "")
+
+
+def test_two_cables_stay_two_and_doubt_warns(analysed):
+    both = "A,Gi0/1,B,Gi0/1\nA,Gi0/2,B,Gi0/2\nB,Gi0/1,A,Gi0/1\nB,Gi0/2,A,Gi0/2"
+    assert analysed(LLDP + both) == (close(0.99), "")
+    cables = "A,dcim.interface,1,B,dcim.interface,1\nB,dcim.interface,2,A,dcim.interface,2"
+    assert analysed(CABLES + cables) == (close(0.99), "")
+    assert "two parallel links" in analysed(f"{LLDP}A,Gi0/1,B,uplink\nB,Gi0/2,A,downlink")[1]
+    assert "may be one device" in analysed("from,to\nA,M\nM.example.net,B")[1]
+    assert "console and power" in analysed(f"{CABLES}A,dcim.consoleport,c,B,dcim.frontport,1")[1]
+    two_domains = f"{LLDP}A,e1,M.east.net,e1\nB,e1,M.west.net,e1\nM,e1,A,e1"
+    assert "may be one device" in analysed(two_domains)[1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{EXPORT}1,e0,Front 01,A,P\n2,Rear 1,e0,P,B\n3,e1,Front 02,A,P\n4,Rear 2,e0,P,C",
+        f"{EXPORT}1,e0,1,A,P\n2,1,e0,P,B\n3,e1,2,A,P\n4,2,e0,P,C",
+    ],
+)
+def test_a_panel_joins_port_by_port(analysed, text):
+    assert analysed(text) == (close(0.81), "")
+
+
+def test_a_trunk_behind_a_panel_is_not_guessed(analysed):
+    rows = (
+        "A,interface,e0,P,frontport,1\nA,interface,e1,P,frontport,2\nP,rearport,MPO,B,interface,e0"
+    )
+    up, said = analysed(CABLES + rows)
+    assert (up, "front port 1, 2" in said) == (0, True)
+
+
+def test_a_shared_name_needs_its_site(cli, write):
+    text = "Site A,Device A,Port A,Site B,Device B,Port B\nWest,sw1,1,East,sw1,1\n,sw1,2,East,B,1"
+    assert cli("describe", write("t.csv", text)).refuses("West, East", "line 3")
+
+
+def test_a_saved_inventory_opens_as_it_was(write):
+    rows = "1,e0,Front 1,A,P\n2,Rear 1,e0,P,B\n3,e1,Front 2,A,P\n4,Rear 2,e0,P,C"
+    graph = netrel.load(write("t.csv", EXPORT + rows))
+    assert sorted(netrel.load(write("again.csv", graph))) == ["A", "B", "C", "P:1", "P:2"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "per_year"),
+    [
+        ("λ (f/yr)", "0.5", 0.5),
+        ("failure rate", "0.5 f/yr", 0.5),
+        ("Failure rate [occ./year]", "0.5", 0.5),
+        ("lambda (yr⁻¹)", "0.5", 0.5),
+        ("failure rate (1/a)", "0.5", 0.5),
+        ("failure rate (h^-1)", "1e-4", 0.876),
+        ("failure rate (f/10^6 h)", "100", 0.876),
+        ("failure rate (FPMH)", "100", 0.876),
+        ("failure rate (%/1000 h)", "10", 0.876),
+        ("λ (f/km-yr)", "0.01", 0.5),
+        ("failure rate (f/yr.km)", "0.01", 0.5),
+        ("cuts per 1000 km per year", "10", 0.5),
+    ],
+)
+def test_rates_as_textbooks_write_them(write, header, cell, per_year):
+    graph = netrel.load(write("t.csv", f"from,to,length,mttr,{header}\nA,B,50,10,{cell}"))
+    assert netrel.availability(graph, "A", "B").unavailability == close(10 / (8760 / per_year + 10))
+
+
+@pytest.mark.parametrize(
+    ("text", "up"),
+    [
+        ("graph { A -- M -- B }", 0.81),
+        ("graph { A -- {M N} -- B }", 1 - 0.19**2),
+        ("strict graph { A -- B; B -- A [availability=0.5] }", 0.5),
+        ('graph { "A":"swp1":n -- "B":"swp2"; B:swp2 -- A:swp1 }', 0.9),
+        ("graph { A -- B; A -- B [style=invis] }", 0.9),
+        ("graph { subgraph s { edge [availability=0.5] A -- M } M -- B }", 0.45),
+        ("graph { A; node [availability=0.5]; A -- B }", 0.45),
+        ("digraph { B -> A [dir=back] }", 0.9),
+        ("DiGraph { B -> A [dir=none] // one\n# 2\n }", 0.9),
+        ('graph { A -- n; n [label=<<b>B</b>>]; A -- "x" + "y" -- n }', 1 - 0.1 * 0.19),
+    ],
+)
+def test_dot(analysed, text, up):
+    found, said = analysed(text, "plan.txt")
+    assert (found, "parallel" in said or "Not read" in said) == (close(up), False)
+
+
+def test_broken_dot_names_its_line(cli, write):
+    assert cli("describe", write("p.dot", "graph {\nA -> B }")).refuses("line 2", "'--'")
+    assert cli("describe", write("p.gv", "graph { A -- B [capacity=10G] }")).refuses("quotes")
+    crowd = " ".join(f"n{each}" for each in range(1001))
+    run = cli("describe", write("p.gv", f"graph {{ {{{crowd}}} -- {{{crowd}}} }}"))
+    assert run.refuses("1,000,000", status=3)
+
+
+def statements(random, depth=0):
+    def end():
+        if depth < 2 and random.random() < 0.25:
+            start = random.choice(["", "subgraph", f"subgraph s{depth}"])
+            return f"{start} {{ {statements(random, depth + 1)} }}"
+        return random.choice("ABCDE")
+
+    def one():
+        cost = f"[cost={random.randint(1, 9)}]"
+        if random.random() < 0.2:
+            return f"edge {cost}"
+        return " -- ".join(end() for _ in range(random.randint(2, 3))) + random.choice(["", cost])
+
+    return "; ".join(one() for _ in range(random.randint(1, 3)))
+
+
+@pytest.mark.skipif(not shutil.which("gvpr"), reason="Graphviz is not installed")
+@pytest.mark.filterwarnings("ignore:.*mirrored")
+@settings(max_examples=40)
+@given(random=st.randoms(use_true_random=True))
+def test_dot_has_the_edges_that_graphviz_finds(write, random):
+    path = write(
+        "g.dot",
+        f"{random.choice(['', 'strict'])} graph {{ edge [cost=0] A; {statements(random)} }}",
+    )
+    program = 'E { printf("%s %s %s\\n", $.tail.name, $.head.name, aget($, "cost")); }'
+    listed = subprocess.run(["gvpr", program, path], capture_output=True, text=True, check=True)
+    rows = (line.split() for line in listed.stdout.splitlines())
+    edges = netrel.load(path, mirrored="keep").edges(data="cost")
+    assert sorted((sorted(ends), cost) for *ends, cost in edges) == sorted(
+        (sorted(ends), float(cost)) for *ends, cost in rows
+    )
