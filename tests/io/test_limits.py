@@ -139,11 +139,12 @@ def test_rows_and_cells_of_text_are_counted_outside_quotes(monkeypatch, write):
     [
         (900_000, 23, "", "20,000,000 cells"),
         (1, 10**12, "", "20,000,000 cells"),
+        (900_000, 2, "", "100,000 rows"),
         (2_000_000, 2, "", "1,000,000 nodes"),
         (1, 1, '<text:s text:c="999999999999"/>', "100 MB"),
         (1, 1, "<text:span>" * 100, "100 levels"),
     ],
-    ids=["wide", "columns", "rows", "spaces", "deep"],
+    ids=["wide", "columns", "same", "rows", "spaces", "deep"],
 )
 def test_repeats_are_counted_before_they_are_written_out(cli, write, rows, columns, inside, words):
     row = (

@@ -52,6 +52,8 @@ class _Block(dict[str, list[Any]]):
 
 
 def _parse(text: str) -> _Block:
+    if too_many(text.count("[")):
+        check_count(sum(1 for found in _ELEMENT.finditer(text) if found[1]))
     stack = [_Block()]
     key, line, counted = None, 1, 0
     for match in _TOKEN.finditer(text):
@@ -112,8 +114,6 @@ def fits(source: Source) -> bool:
 
 def read(source: Source) -> Document:
     text = source.text
-    if too_many(text.count("[")):
-        check_count(sum(1 for found in _ELEMENT.finditer(text) if found[1]))
     top = _parse(text)
     graphs = top.blocks("graph")
     if len(graphs) != 1:
