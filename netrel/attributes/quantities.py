@@ -41,6 +41,12 @@ PER_HOUR = (
         for many in (*spellings.split(), f"10^{len(str(count)) - 1}", f"1e{len(str(count)) - 1}")
         for word in ("h", "hr", "hrs", "hours")
     }
+    | {
+        f"{times}10^-{power}{hour}": Fraction(1, 10**power)
+        for times in ("", "x", "×")
+        for power in (3, 6, 9)
+        for hour in ("/h", "h^-1")
+    }
 )
 PER_KM_YEAR = {
     unit: 1 / (count * size)
@@ -54,7 +60,7 @@ PER_KM_YEAR = {
     for year in _YEARS
     for sign in ("/", "", "-", "·", "*")
     for unit in (f"/{many}{length}{sign}{year}", f"/{year}{sign}{many}{length}")
-}
+} | {"fit/km": Fraction(HOURS_PER_YEAR, 10**9)}
 SHARE = _units((Fraction(1, 100), "% percent pct"), (Fraction(1, 10**6), "ppm"))
 KILOMETRES = _units(
     (1, "km kms kilometre kilometres kilometer kilometers км"),
@@ -117,6 +123,7 @@ def unit_key(text: str) -> str:
     """A unit's spelling without case, spaces or brackets: `(1 / Year)` is `/year`."""
     text = re.sub(r"\bper\b", "/", text.casefold().replace("per cent", "%"))
     text = re.sub(r"^in |[\s_.]", "", text.strip(" ,()[]_")).translate(_POWERS)
+    text = text.replace("^-^", "^-")
     text = re.sub(r"^([a-z]+)\^?-1$", r"/\1", text.replace("^^", "^"))
     return _COUNTED.sub("", text).replace("/(", "/")
 

@@ -1,5 +1,6 @@
 """Give the attributes of many elements their proper names, types and units."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from netrel.attributes.vocabulary import (
 from netrel.errors import InputError, listing, warn
 
 Row = Mapping[Any, Any]
+_OFTEN_AN_HOUR = 0.001  # nine failures a year
 
 
 def typed(
@@ -85,6 +87,11 @@ class _Reader:
         for header, column in self.columns.items():
             if column.unit == "год":
                 warn(f"In {header!r}, 'год' was read as hours. Write 'h' or 'years' to be plain.")
+            if header not in self.unit_of and _may_be_yearly(rows, header, column):
+                warn(
+                    f"{header!r} has no unit, and was read as failures an hour. If they are a "
+                    f"year's, call it '{header} (f/yr)'; if not, '{header} (1/h)'."
+                )
 
     def row(self, index: int, row: Row) -> Values:
         values: Values = {}
@@ -141,6 +148,14 @@ class _Reader:
             raise InputError(message)
         elif squeezed(header) == name:
             values[name] = value
+
+
+def _may_be_yearly(rows: Sequence[Row], header: str, column: Column) -> bool:
+    """Textbooks count by the year. Only netrel's own spelling is sure to mean the hour."""
+    if column.attribute.name != "failure_rate" or column.unit or header == "failure_rate":
+        return False
+    cells = (str(row.get(header)).replace(",", ".") for row in rows)
+    return any(re.fullmatch(r"\d*\.?\d+", c) and float(c) >= _OFTEN_AN_HOUR for c in cells)
 
 
 def _in_unit(column: Column, cell: Any) -> Column:

@@ -30,6 +30,7 @@ Rows = Sequence[Mapping[Any, Any]]
 _RELATED = {
     "downtime": "unavailability",
     "outrate outagerate outages faultrate failrate failuresper": "failure_rate",
+    r"^afr$ ^fits?(per)?\d*(km|mi|miles?|m)$": "failure_rate",
     "outageduration timetorepair restoretime restorationtime repairhours": "mttr",
     "srlg sharedrisk": "risk_groups",
 }
@@ -132,7 +133,7 @@ def _nested(cells: list[Any], owner: str) -> str | None:
         elif isinstance(value, dict | list | tuple) and id(value) not in seen:
             seen.add(id(value))
             for key in value if isinstance(value, dict) else ():
-                if understood_as(key, owner) in (*FAILURE_DATA, "risk_groups"):
+                if is_about_failures(key) or understood_as(key, owner) == "risk_groups":
                     return str(key)
             pending += value.values() if isinstance(value, dict) else value
     return None
@@ -191,7 +192,7 @@ def near_miss(header: object, owner: str) -> str | None:
     if "reliab" in whole or whole in ("uptime", "probability", "nines"):
         return "availability"
     for words, name in _RELATED.items():
-        if name in names.values() and any(word in whole for word in words.split()):
+        if name in names.values() and re.search(words.replace(" ", "|"), whole):
             return name
     for typed, rest in splits(str(header)):
         if (

@@ -242,7 +242,9 @@ def understand(header: object, owner: str) -> Column | None:
         return None
     for name, rest in splits(header):
         unit = quantities.unit_key(rest.replace("_", " "))
-        if unit in PER_KM_YEAR and name in ("failures", "failurerate", "lambda", "λ", "cuts"):
+        if name in ("fit", "fits", "fitrate") and unit in ("/km", "fit/km"):
+            name, unit = "cutsperkmyear", "fit/km"
+        elif unit in PER_KM_YEAR and name in ("failures", "failurerate", "lambda", "λ", "cuts"):
             name = "cutsperkmyear"
         elif name == "failures" and rest:
             name = "failurerate" if unit in PER_HOUR else ""

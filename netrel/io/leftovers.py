@@ -23,7 +23,7 @@ _MOST_NAMES = 60
 _OF_XML = ("schemaLocation", "noNamespaceSchemaLocation", "lang", "space")
 _STRUCTURE = re.compile(
     r"\w*(link|edge|node|span|connection|cable|coupling|bundle|layer|srg|srlg)s?|\w*coupling\w+|"
-    r"isup|enabled|disabled|status|state"
+    r"isup|enabled|disabled|status|state|(\w*failure|outage|fault)s?"
 )
 _ENDS = ({"source", "target"}, {"from", "to"}, {"fromnode", "tonode"}, {"start", "end"})
 _ON_LINKS = ("capacity", "latency", "one_way", "two_way", "carried_by")

@@ -5,11 +5,11 @@ import re
 from collections.abc import Hashable
 
 from netrel import ledger
-from netrel.attributes.values import Values, as_text
+from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import Document, Link
-from netrel.io.inventories.ports import is_from_a_neighbour, port_headers, spelt_out
+from netrel.io.inventories.ports import is_from_a_neighbour, ports_of
 from netrel.io.tables.ends import port_side
 
 CHOICES = ("merge", "keep")
@@ -58,34 +58,27 @@ def _without(bundle: list[int], twins: dict[int, int]) -> list[int]:
     return [index for index in bundle if index not in paired]
 
 
-def _ports(link: Link) -> frozenset[tuple[Hashable, str]]:
-    """Each end with its port, if the file names both."""
-    near, far = port_headers(link.values)
-    if near is None or far is None:
-        return frozenset()
-    ports = (spelt_out(as_text(link.values[header])) for header in (near, far))
-    return frozenset(zip(link[:2], ports, strict=True))
-
-
 def _sharing_a_port(links: list[Link], bundle: list[int]) -> dict[int, int]:
     """A port takes one cable, so one end tells. The other may be given as an address."""
     twins: dict[int, int] = {}
     waiting: dict[Hashable, int] = {}
     for index in (index for index in bundle if is_from_a_neighbour(links[index].values)):
         link = links[index]
-        firsts = (waiting.get((link.target, port)) for port in _ports(link))
+        firsts = (waiting.get((link.target, port)) for port in ports_of(link))
         if (first := next((each for each in firsts if each is not None), None)) is not None:
             twins[index] = first
-            for port in _ports(links[first]):
+            for port in ports_of(links[first]):
                 waiting.pop((link.target, port), None)
         else:
-            waiting |= {(link.source, port): index for port in _ports(link)}
+            waiting |= {(link.source, port): index for port in ports_of(link)}
     return twins
 
 
 def _are_other_cables(first: Link, second: Link) -> bool:
     """Ports show it, unless they may only be spelt in another way or told from the other side."""
-    numbers = [{(end, re.sub(r"\D", "", port)) for end, port in _ports(e)} for e in (first, second)]
+    numbers = [
+        {(end, re.sub(r"\D", "", port)) for end, port in ports_of(e)} for e in (first, second)
+    ]
     return all(numbers) and numbers[0] != numbers[1] and not is_from_a_neighbour(first.values)
 
 
@@ -101,7 +94,7 @@ def _shown_to_be_one(document: Document, links: list[Link], bundle: list[int]) -
         elif link.identity is not None:
             identity = link.identity
         elif not link.one_way and not document.deliberate:
-            identity = _ports(link) or None
+            identity = ports_of(link) or None
         if identity is not None and firsts.setdefault((link.one_way, identity), index) != index:
             twins[index] = firsts[link.one_way, identity]
     return twins
@@ -132,9 +125,7 @@ def _merged(links: list[Link], twins: dict[int, int]) -> list[Link]:
     for second, first in twins.items():
         one, other = links[first], links[second]
         a, b = _known(one.values), _known(other.values)
-        if unlike := [
-            name for name in a if name != "risk_groups" and b.get(name, a[name]) != a[name]
-        ]:
+        if unlike := [name for name in a if name in b and _differ(name, a[name], b[name])]:
             differing.append(f"{one.source}--{one.target} ({listing(unlike)})")
         # Of two accounts of one link, the worse is the safe one.
         better, worse = sorted((other.values, one.values), key=_rough_unavailability)
@@ -152,6 +143,12 @@ def _merged(links: list[Link], twins: dict[int, int]) -> list[Link]:
             f"taken, or else the first. Make them agree, or use {argument('mirrored', 'keep')}."
         )
     return [link for index, link in enumerate(links) if index not in twins]
+
+
+def _differ(name: str, one: object, other: object) -> bool:
+    if name == "geometry":  # each listing runs from its own source
+        one, other = (sorted(re.findall(r"[-\d.e]+", str(each))) for each in (one, other))
+    return name != "risk_groups" and one != other
 
 
 def _rough_unavailability(values: Values) -> float:

@@ -33,6 +33,9 @@ def analysed(cli, write):
         f"{LLDP}A,Gi0/1,B,aabb.cc00.0100\nB,Gi0/2,A,Gi0/1",
         f"{LLDP}A,Gi0/1,b.corp.example.net,Gi0/2\nB,Gi0/2,A(FOX1234A5B6),Gi0/1",
         "Local Host,Neighbor,Local Intrfce,Port ID\nA,B,Gig 0/1,Gig 0/2\nB,A,Gig 0/2,Gig 0/1",
+        f"{LLDP}A,Gi0/1,B,Gi0/1\nA,Gi0/1.100,B,Gi0/1.100\nA,Gi0/1.200,B,Gi0/1.200",
+        "hostname,local_interface,neighbor_name,neighbor_interface\nA,Et1,B,Et1\nB,Et1,A,Et1",
+        "Hostname,Local Intrfce,Device ID,Port ID\nA,Gig 0/1,B,Gig 0/2\nB,Gig 0/2,A,Gig 0/1",
     ],
 )
 def test_one_cable(analysed, text):
@@ -49,6 +52,16 @@ def test_two_cables_stay_two_and_doubt_warns(analysed):
     assert "console and power" in analysed(f"{CABLES}A,dcim.consoleport,c,B,dcim.frontport,1")[1]
     two_domains = f"{LLDP}A,e1,M.east.net,e1\nB,e1,M.west.net,e1\nM,e1,A,e1"
     assert "may be one device" in analysed(two_domains)[1]
+    assert analysed(f"{LLDP}A,port1.1,B,port1.1\nA,port1.2,B,port1.2") == (close(0.99), "")
+    assert "several neighbours" in analysed(f"{LLDP}A,e1,B,e1\nA,e1,C,e1\nB,e1,C,e1")[1]
+    assert "missing name" in analysed(f"{LLDP}A,e1,not advertised,e1\nB,e1,not advertised,e2")[1]
+
+
+@pytest.mark.parametrize("bundle", ["Po1", "Port-channel 1", "ae0.0", "Bundle-Ether1"])
+def test_a_bundle_is_no_cable_beside_its_members(analysed, bundle):
+    up, said = analysed(f"{LLDP}A,Gi0/1,B,Gi0/1\nA,{bundle},B,{bundle}")
+    assert (up, "Left out: line 3" in said) == (close(0.9), True)
+    assert analysed(f"{LLDP}A,{bundle},B,{bundle}") == (close(0.9), "")
 
 
 @pytest.mark.parametrize(
@@ -60,6 +73,26 @@ def test_two_cables_stay_two_and_doubt_warns(analysed):
 )
 def test_a_panel_joins_port_by_port(analysed, text):
     assert analysed(text) == (close(0.81), "")
+
+
+def two_circuits(front, rear):
+    (f1, f2), (r1, r2) = ([name.format(n) for n in (1, 2)] for name in (front, rear))
+    rows = [f"e0,{f1},A,P", f"{r1},{r1},P,Q", f"{f1},e0,Q,B"]
+    rows += [f"e0,{f2},C,P", f"{r2},{r2},P,Q", f"{f2},e0,Q,D"]
+    return EXPORT + "\n".join(f"{number},{row}" for number, row in enumerate(rows))
+
+
+@pytest.mark.parametrize(
+    "faces", [("FP{}", "RP{}"), ("{}F", "{}R"), ("Port {}", "RP {}"), ("Fiber {}", "Splice {}")]
+)
+def test_panels_are_known_by_their_ports(analysed, faces):
+    assert analysed(two_circuits(*faces)) == (close(0.729), "")
+
+
+def test_a_doubtful_panel_warns(analysed):
+    assert "pair up" in analysed(two_circuits("In {}", "Out {}"))[1]
+    trunk = "1,e0,Port 1,A,P\n2,e1,Port 2,A,P\n3,Rear,e0,P,B"
+    assert "front port 1, 2" in analysed(EXPORT + trunk)[1]
 
 
 def test_a_trunk_behind_a_panel_is_not_guessed(analysed):
@@ -95,12 +128,25 @@ def test_a_saved_inventory_opens_as_it_was(write):
         ("failure rate (%/1000 h)", "10", 0.876),
         ("λ (f/km-yr)", "0.01", 0.5),
         ("failure rate (f/yr.km)", "0.01", 0.5),
+        ("FIT/km", "1000", 0.438),
+        ("Failure rate (x10^-6/h)", "100", 0.876),
+        ("λ (10⁻⁶ h⁻¹)", "100", 0.876),
         ("cuts per 1000 km per year", "10", 0.5),
     ],
 )
 def test_rates_as_textbooks_write_them(write, header, cell, per_year):
     graph = netrel.load(write("t.csv", f"from,to,length,mttr,{header}\nA,B,50,10,{cell}"))
     assert netrel.availability(graph, "A", "B").unavailability == close(10 / (8760 / per_year + 10))
+
+
+def test_a_high_rate_with_no_unit_warns(analysed):
+    assert "f/yr" in analysed("from,to,Failure rate,MTTR\nA,B,0.02,10")[1]
+    assert "f/yr" not in analysed("from,to,failure_rate,MTTR\nA,B,0.02,10")[1]
+
+
+def test_a_street_has_one_course_both_ways(analysed):
+    rows = 'A,B,0,7,False,"LINESTRING (30 50, 31 50)"\nB,A,0,7,False,"LINESTRING (31 50, 30 50)"'
+    assert analysed(f"u,v,key,osmid,oneway,geometry\n{rows}") == (close(0.9), "")
 
 
 @pytest.mark.parametrize(

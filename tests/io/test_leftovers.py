@@ -77,6 +77,12 @@ def test_a_feature_from_a_later_version_warns_and_is_in_the_report(write):
     assert "version 7" in first and "<ductCoupling>" in second
 
 
+def test_a_section_about_failures_warns(write):
+    text = "NODES (\nA\nB\n)\nLINKS (\nL ( A B ) 0 0 0 0 ( )\n)\nFAILURES (\nL 0.1\n)"
+    with pytest.warns(netrel.NetrelWarning, match="section FAILURES"):
+        netrel.load(write("n.txt", f"?SNDlib native format; type: network; version: 1.0\n{text}"))
+
+
 def test_a_report_repeats_what_was_not_read(cli, write, tmp_path):
     data = json.loads((CASES / "formats" / "node-link.json").read_text())
     path = write("n.json", json.dumps(data | {"planned": [{"source": "A", "target": "C"}]}))

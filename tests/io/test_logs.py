@@ -126,6 +126,12 @@ LOGS = {
         {"API": (1, 24), "Web": (2, 48)},
         "",
     ),
+    "work that has not begun": (
+        "status,created_at,started_at,resolved_at,scheduled_for,components\n"
+        "resolved,@2,@2,@3,,API\nscheduled,@4,,,@9,API",
+        {"API": (1, 24)},
+        "only announced",
+    ),
     "headlines only": (
         "name,impact,created_at,resolved_at\nAPI errors,major,@2,@3\nLogin broken,minor,@4,@5",
         {"log": (2, 48)},

@@ -29,6 +29,12 @@ def test_net2plans_first_version_has_risk_groups_and_attributes(write):
     assert up(changed(write, "plan-version-1.n2p", ("</network>", group), *own)) == close(0.45)
 
 
+def test_directions_that_fail_differently_are_named(cli, write):
+    group = '<srgInfo><srg mttf="9" mttr="1"><linkEntry id="1"/></srg></srgInfo></network>'
+    path = changed(write, "plan-version-1.n2p", ("</network>", group))
+    assert "0 and 1 fail differently" in cli("analyze", path, "A", "B").err
+
+
 def test_net2plans_early_layers_number_their_links_apart(write):
     upper = """<layer id="1" name="IP"><link id="0" originNodeId="0" destinationNodeId="1"/></layer>
     <layerCoupling upperLayerId="1" upperLayerLinkId="0"

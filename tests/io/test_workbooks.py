@@ -17,6 +17,7 @@ import netrel
 from netrel.errors import NetrelError, NetrelWarning
 from netrel.io.source import Source
 from netrel.io.tables.cells import CellError
+from netrel.io.tables.number_formats import Display
 
 BOOKS = Path(__file__).parents[1] / "cases" / "workbooks"
 ENDINGS = ("xlsx", "ods", "xls")
@@ -143,6 +144,11 @@ def test_formats_come_from_the_cell_its_parent_its_row_or_its_column(write):
     )
     expected = {1: ["5 km", "5 km", "5 min", 5], 2: ["5 min", 5], 3: ["5 min"]}
     assert rows_of(write, ods(table, styles)) == expected
+
+
+def test_a_format_may_divide_by_a_thousand():
+    shown = [Display().shown(9000, code) for code in ('0,"km"', '#,##0,"k"', '#,##0" km"')]
+    assert [str(each).replace(".0000", "") for each in shown] == ["9 km", "9000", "9000 km"]
 
 
 def test_an_unknown_unit_in_a_format_is_reported(write):

@@ -71,7 +71,7 @@ class Period:
             if not end >= start:
                 raise InputError(
                     f"The ticket for {ticket.element!r} in {place} ends {start - end:,.4g} h "
-                    "before it starts. Mend its times, or their time zones."
+                    "before it starts. Mend its times or time zones, or add the day of its end."
                 )
             found.append(Span(start, end, bool(ticket.planned), place))
         if differing:

@@ -13,7 +13,7 @@ from netrel.errors import InputError
 from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
 from netrel.io.files import check_count
 from netrel.io.inventories import cables
-from netrel.io.inventories.neighbours import with_own_names
+from netrel.io.inventories.neighbours import only_cables, with_own_names
 from netrel.io.node_tables import add_nodes
 from netrel.io.source import Source
 from netrel.io.tables.cells import Grid, Sheet
@@ -148,6 +148,7 @@ def add_links(document: Document, links: Table) -> None:
         document.links.append(Link(source, target, values, _is_one_way(values, place), place))
     if VERSION_KEY not in document.graph:  # else netrel wrote it, with all this settled
         document.links = cables.as_cabled(with_own_names(document.links), links.headers)
+        document.links = only_cables(document.links)
     ends = dict.fromkeys(end for link in document.links for end in link[:2])
     document.nodes = [Node(end, {}) for end in ends]
 

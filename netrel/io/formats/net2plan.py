@@ -5,6 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 
+from netrel import ledger
 from netrel.attributes.geography import positions
 from netrel.attributes.quantities import GIGABITS, unit_key
 from netrel.attributes.values import Values
@@ -98,7 +99,9 @@ class _Layers:
         speeds = {
             link.number("propagationSpeedInKmPerSecond") for link in links if not link.carrier
         }
-        for pair in self._pairs(layer):
+        pairs = self._pairs(layer)
+        _mind_directions(pairs)
+        for pair in pairs:
             values = _values(pair) | {"id": pair[0].id} | _figures(pair, layer)
             values |= _latency(pair) if speeds - {None, _USUAL_SPEED} else {}
             if below and pair[0].carrier is below and (route := _carried_by(pair[0], hops)):
@@ -187,6 +190,16 @@ def _carried_by(link: Item, hops: dict[Item, tuple[str, str]]) -> str:
         warn("Some links have several routes in the layer below. Only the first counts.")
     path = [hops[hop] for hop in _first_route(link) if hop in hops]
     return " > ".join([path[0][0], *(head for _, head in path)]) if path else ""
+
+
+def _mind_directions(pairs: list[Pair]) -> None:
+    states = ({(frozenset(link.groups), _is_down(link)) for link in pair} for pair in pairs)
+    unlike = [pair for pair, own in zip(pairs, states, strict=True) if len(own) > 1]
+    if unlike:
+        ledger.note(
+            f"The opposite links {listing(' and '.join(e.id for e in pair) for pair in unlike)} "
+            "fail differently. Each pair is one link, which is down when either direction is."
+        )
 
 
 def _is_down(item: Item) -> bool:

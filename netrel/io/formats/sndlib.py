@@ -125,7 +125,9 @@ def _native(text: str) -> Document:
             pass_over(document, f"the end of the link {name!r}", _words(rest), "its end")
     for name, entries in sections.items():
         words = _words(" ".join(line for _, line in entries if name not in _IDLE_SECTIONS[1:]))
-        if entries:
+        if name == "META" and unit:
+            words = {word: None for word in words if word not in ("unit", unit)}
+        if entries and (words or name != "META"):
             pass_over(
                 document, f"the section {name}", words, None if name in _IDLE_SECTIONS else name
             )

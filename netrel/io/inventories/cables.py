@@ -14,7 +14,8 @@ from netrel.io.inventories.ports import looks_like_a_port, port_headers
 from netrel.io.tables.ends import SOURCE, TARGET, port_side
 from netrel.io.tables.finding import Table
 
-_FACE = re.compile(r"front|rear|^[fr](?=\W?\d)", re.IGNORECASE)
+_FACE = re.compile(r"front|rear|splice|^[fr]p?(?=\W?\d)|(?<=\d)[fr]$", re.IGNORECASE)
+_PLAIN_PORT = re.compile(r"((port|p|fib(er|re)|f)\W?)?\d+", re.IGNORECASE)
 _NO_TRAFFIC = re.compile(r"(dcim)?(console(server)?port|power(port|outlet|feed))")
 _ADD_DEVICES = (
     "Export the cables again with the columns Device A and Device B, or side_a_device and "
@@ -64,7 +65,7 @@ def as_cabled(links: list[Link], headers: dict[str, str]) -> list[Link]:
             f"The console and power cables in {listing(idle)} count as links, though they carry no "
             "traffic, so the figures may be too good. Remove them, or mark them out_of_service."
         )
-    return _through_panels(links, ends)
+    return _through_panels(links, _with_other_faces(ends))
 
 
 def _side_of(header: str, word: str) -> int | None:
@@ -120,9 +121,23 @@ def _end(link: Link, side: int, port: str | None, type_: str | None) -> _End:
     return _End(link.ends[side], name, kind)
 
 
+def _with_other_faces(ends: list[list[_End]]) -> list[list[_End]]:
+    """Where only one face of a panel is named as such, its plain ports are the other."""
+    faces: dict[Hashable, set[str]] = defaultdict(set)
+    for end in (end for pair in ends for end in pair if end.kind in ("front", "rear")):
+        faces[end.device].add(end.kind)
+
+    def faced(end: _End) -> _End:
+        if end.kind or len(faces[end.device]) != 1 or not _PLAIN_PORT.fullmatch(end.port):
+            return end
+        return end._replace(kind="rear" if "front" in faces[end.device] else "front")
+
+    return [list(map(faced, pair)) for pair in ends]
+
+
 def _position(port: str) -> str:
     """What a front port and its rear port have in common."""
-    rest = re.sub(r"(?i)port", "", _FACE.sub("", port))
+    rest = re.sub(r"(?i)port|fib(er|re)", "", _FACE.sub("", port))
     return "/".join(
         each.lstrip("0") or "0" for each in re.findall(r"\d+|[^\W\d_]+", rest.casefold())
     )
@@ -153,6 +168,11 @@ def _through_panels(links: list[Link], ends: list[list[_End]]) -> list[Link]:
         if passing and not is_one_pair and len(neighbours[device]) > 1:
             panels[device] = passing
             _mind_trunks(device, passing)
+        elif not passing and _has_two_faces(own):
+            warn(
+                f"{device!r} joins all its ports, though they pair up as a patch panel's do. If it "
+                "is one, call them Front 1, Rear 1 and so on."
+            )
 
     def node(end: _End) -> Hashable:
         return (
@@ -172,6 +192,17 @@ def _through_panels(links: list[Link], ends: list[list[_End]]) -> list[Link]:
         link._replace(source=node(near), target=node(far))
         for link, (near, far) in zip(links, ends, strict=True)
     ]
+
+
+def _has_two_faces(ports: list[_End]) -> bool:
+    """As `In 1`, `Out 1`, `In 2` and `Out 2` do."""
+    numbers: dict[str, set[str]] = defaultdict(set)
+    for end in ports:
+        numbers[re.sub(r"\d+", "", end.port)].add(" ".join(re.findall(r"\d+", end.port)))
+    if len(numbers) != 2 or any(e.kind for e in ports):
+        return False
+    one, other = numbers.values()
+    return len(one & other) > 1 and not all(looks_like_a_port(end.port) for end in ports)
 
 
 def _mind_trunks(device: Hashable, ports: set[_End]) -> None:

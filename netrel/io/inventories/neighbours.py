@@ -1,5 +1,6 @@
-"""Tables of LLDP and CDP neighbours, in which a device may go by a longer name than its own."""
+"""Tables of LLDP and CDP neighbours, whose rows and names are not each a cable and a device."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Hashable
@@ -7,10 +8,41 @@ from collections.abc import Hashable
 from netrel import ledger
 from netrel.errors import listing, warn
 from netrel.io.document import Link
-from netrel.io.inventories.ports import is_from_a_neighbour
+from netrel.io.inventories.ports import is_aggregate, is_from_a_neighbour, ports_of
 
 # A domain, and the serial number that CDP may add.
 _LONGER = re.compile(r"([\w-]*[^\W\d][\w-]*)((?:\.[\w-]+)*\.[A-Za-z]{2,})?(\(\w{6,}\))?")
+
+
+def only_cables(links: list[Link]) -> list[Link]:
+    """A device lists a neighbour on a bundle of ports, and on each port in the bundle as well."""
+    seen = [ports_of(link) if is_from_a_neighbour(link.values) else frozenset() for link in links]
+    if not any(seen):
+        return links
+    bundled = [bool(ports) and all(is_aggregate(port) for _, port in ports) for ports in seen]
+    cabled = {frozenset(link[:2]) for link, b in zip(links, bundled, strict=True) if not b}
+    doubled = [b and frozenset(link[:2]) in cabled for link, b in zip(links, bundled, strict=True)]
+    if any(doubled):
+        places = (link.place for link in itertools.compress(links, doubled))
+        warn(
+            f"Left out: {listing(places)}, since a bundle of ports is no cable beside its members. "
+            "If its members are not in the table, list them."
+        )
+    _mind_shared_ports(links, seen)
+    return [link for link, is_double in zip(links, doubled, strict=True) if not is_double]
+
+
+def _mind_shared_ports(links: list[Link], seen: list[frozenset[tuple[Hashable, str]]]) -> None:
+    neighbours: dict[tuple[Hashable, str], set[Hashable]] = defaultdict(set)
+    for link, ports in zip(links, seen, strict=True):
+        for device, port in ports:
+            if device == link.source and not is_aggregate(port):
+                neighbours[device, port].add(link.target)
+    if shared := [f"{device} {port}" for (device, port), far in neighbours.items() if len(far) > 1]:
+        warn(
+            f"The port {listing(shared)} has several neighbours. Each counts as a cable of its "
+            "own, which may be false protection. Add the switch or hub that lies between them."
+        )
 
 
 def with_own_names(links: list[Link]) -> list[Link]:

@@ -2,9 +2,11 @@
 
 import functools
 import re
+from collections.abc import Hashable
 
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, as_text
 from netrel.attributes.vocabulary import squeezed
+from netrel.io.document import Link
 from netrel.io.tables.ends import port_side
 
 # Each kind by its names. Any start of one will do, and where that fits several the first is meant.
@@ -24,6 +26,11 @@ _KINDS = (
     "serial",
 )
 _PARTS = re.compile(r"(\d+ge|[a-z][a-z-]*)\W?(\d.*)")
+# A VLAN on a port is no cable of its own. Some makers number plain ports as in port1.2 or ge.1.2.
+_SUBINTERFACE = re.compile(r"((?!port\d)(?:\d+ge|[a-z][a-z-]*)\d[\d/:]*)\.\d+")
+_AGGREGATE = re.compile(
+    r"(portchannel|ae|be|bundleether|bond|ethtrunk|trk|lag|bagg|bridgeaggregation)\d+"
+)
 _LIKE_A_PORT = re.compile(
     r"(eth(ernet)?|e[mnt]\w{0,2}|[gxf]e|gi\w*|te\w*|fa\w*|hu\w*|swp|mgmt|ma\w*ment|port|console|"
     r"con|tty\w*|psu|(front|rear)\W?(port)?|\w*ethernet)\W?\d[\w/:.]*|\d+(/\w+)+|console|mgmt",
@@ -34,10 +41,11 @@ _LIKE_A_PORT = re.compile(
 @functools.lru_cache(maxsize=4096)
 def spelt_out(port: str) -> str:
     """
-    >>> {spelt_out(port) for port in ("Gi0/1", "Gig 0/1", "GigabitEthernet0/1", "GE0/1.0")}
+    >>> {spelt_out(port) for port in ("Gi0/1", "Gig 0/1", "GigabitEthernet0/1", "GE0/1.100")}
     {'gigabitethernet0/1'}
     """
-    port = "".join(port.casefold().split()).removesuffix(".0")
+    port = "".join(port.casefold().split())
+    port = sub[1] if (sub := _SUBINTERFACE.fullmatch(port)) else port.removesuffix(".0")
     if not (parts := _PARTS.fullmatch(port)):
         return port
     short = parts[1].replace("-", "")
@@ -46,8 +54,21 @@ def spelt_out(port: str) -> str:
     return next(fitting, short) + parts[2]
 
 
+def is_aggregate(port: str) -> bool:
+    return bool(_AGGREGATE.fullmatch(spelt_out(port)))
+
+
 def looks_like_a_port(name: object) -> bool:
     return bool(_LIKE_A_PORT.fullmatch(str(name)))
+
+
+def ports_of(link: Link) -> frozenset[tuple[Hashable, str]]:
+    """Each end with its port, if the file names both."""
+    near, far = port_headers(link.values)
+    if near is None or far is None:
+        return frozenset()
+    ports = (spelt_out(as_text(link.values[header])) for header in (near, far))
+    return frozenset(zip(link[:2], ports, strict=True))
 
 
 def port_headers(values: Values) -> list[str | None]:

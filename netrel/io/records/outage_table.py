@@ -58,7 +58,7 @@ _NO_BEARING = re.compile(
     r"severity|priority|impact|urgency|reason|rootcause|problem|trigger|title|summary|subject|description"
     r"|message|msg|details?|notes?|comments?|remarks?|ack|acknowledged|actions|tags|labels|info"
     r"|age|operationaldata|opdata|assignee|owner|no|number|ticket|shortlink|(monitor)?url"
-    r"|(updated|monitoring)at|(incident|event|ticket|page|monitor|problem)?id"
+    r"|(created|updated|monitoring)at|(incident|event|ticket|page|monitor|problem)?id"
 )
 
 

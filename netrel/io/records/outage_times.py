@@ -38,6 +38,8 @@ def times(table: Table, hours: Sequence[float | None]) -> list[Times]:
     found: list[Times] = []
     for index, (row, place) in enumerate(zip(table.rows, table.places, strict=True)):
         since, until, length = starts[index], ends[index], hours[index]
+        if since is None and not is_blank(row.get("scheduled for")):  # it has not begun
+            since = str(row["scheduled for"])
         if since is None:
             raise InputError(f"There is no start in {place}. Fill it in, or remove the row.")
         start = _moment(dates, since, today, place)

@@ -35,6 +35,10 @@ TARGET = (
     "terminationb v head nach neighbor neighbour peer"
 )
 END_COLUMNS = {"source": SOURCE, "target": TARGET}
+BESIDE_A_LOCAL_PORT = {
+    "source": "hostname host device devicename switch router",
+    "target": "systemname sysname deviceid",
+}
 _PORT = re.compile(r"(?:port|interface|intrfce|intf|iface|if)(?:name|id)?")
 
 

@@ -92,7 +92,7 @@ def header_row(sheet: Sheet, layout: Layout) -> int | None:
     for index, (_, cells) in enumerate(sheet.rows[:MAX_TITLE_ROWS]):
         roles = {role[0] for role, _ in layout.roles(cells)}
         if roles and roles.issuperset(layout.required):
-            known = sum(map(layout.is_header, cells))
+            known = max(sum(map(layout.is_header, cells)), 1)
             # A title of one word may be a column's name too.
             if known > most or (best is not None and len(sheet.rows[best][1]) == 1):
                 best, most = index, known
@@ -105,7 +105,7 @@ def no_header(sheet: Sheet, layout: Layout) -> InputError:
     wanted = " and ".join(layout.required) or " or ".join(layout.columns)
     cure = f"Name the columns in a row above the data, with {wanted} among them"
     if layout.given and layout.required == ENDS:
-        first, second = [*names, "NAME"][:2]
+        first, second = [*(name for name in names if port_side(name) is None), "NAME", "OTHER"][:2]
         cure += (
             "; or say which they are, as in "
             f"{columns_argument((first, 'source'), (second, 'target'))}. If that row is a link, "

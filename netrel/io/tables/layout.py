@@ -10,7 +10,7 @@ from netrel.attributes.vocabulary import LINK, NODE, TYPE, splits, squeezed, und
 from netrel.errors import InputError
 from netrel.io.tables.cells import Sheet
 from netrel.io.tables.columns import Columns
-from netrel.io.tables.ends import counted_from_zero, port_side
+from netrel.io.tables.ends import BESIDE_A_LOCAL_PORT, counted_from_zero, port_side
 
 # A unit in the header of a layout's own column. One letter could be a side, as in "Site M".
 _UNITS = {unit for unit in ANY_UNIT if unit not in ("g", "k", "t")} | {"nines", ""}
@@ -55,12 +55,28 @@ class Layout(NamedTuple):
             for place, end in counted_from_zero(list(header)).items():
                 if not (self.given and self.given.meaning(header[place])):
                     found[place] = end, 0, ""
+            found = self._of_neighbours(header, found) | found
             # Where each end has a port, it is that of a device, whatever site that is at.
             if {0, 1} <= {port_side(cell) for cell in header if isinstance(cell, str)}:
                 for place, (end, rank, unit) in found.items():
                     if rank >= 0 and squeezed(header[place]).startswith("site"):
                         found[place] = end, rank + _AFTER_DEVICES, unit
         return sorted((role, place) for place, role in found.items())
+
+    def _of_neighbours(
+        self, header: Sequence[Any], found: Mapping[int, tuple[str, int, str]]
+    ) -> dict[int, tuple[str, int, str]]:
+        """Beside a local port, CDP and LLDP tables name their devices without a side."""
+        names = [squeezed(c) if not (self.given and self.given.meaning(c)) else "" for c in header]
+        if not any(name.startswith("local") and port_side(name) == 0 for name in names):
+            return {}
+        missing = BESIDE_A_LOCAL_PORT.keys() - {end for end, _, _ in found.values()}
+        return {
+            place: (end, _ranks(BESIDE_A_LOCAL_PORT[end])[name], "")
+            for end in missing
+            for place, name in enumerate(names)
+            if name in _ranks(BESIDE_A_LOCAL_PORT[end])
+        }
 
     def is_header(self, cell: Any) -> bool:
         if self.given and self.given.meaning(cell):

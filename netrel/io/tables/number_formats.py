@@ -23,6 +23,7 @@ _LONGEST_CLOCK_DAYS = 366
 class _Format(NamedTuple):
     kind: str  # "number", "per cent", "date", "clock" or "duration"
     suffix: str = ""  # the text after the digits
+    thousands: int = 0  # how often the format divides by 1,000
 
 
 class Display:
@@ -36,13 +37,15 @@ class Display:
         """The number itself, a date, or text that has the number with its unit."""
         if code == GENERAL:
             return number
-        kind, suffix = _format(code)
+        kind, suffix, thousands = _format(code)
         if kind == "per cent":
             return f"{_digits(Decimal(repr(number)).scaleb(2))} %"
         if kind != "number":
             return self._time(number, kind)
+        if thousands and suffix.casefold() in ("k", "m", "g"):  # 9k is 9,000
+            return number
         if suffix and unit_key(suffix) in ANY_UNIT:
-            return f"{_digits(Decimal(repr(number)))} {suffix}"
+            return f"{_digits(Decimal(repr(number)).scaleb(-3 * thousands))} {suffix}"
         if suffix.isalpha():
             self._unknown_units.add(suffix)
         return number
@@ -90,7 +93,8 @@ def _format(code: str) -> _Format:
         return _Format("per cent")
     last = max(map(symbols.rfind, ("0", "#", "?", "general")))
     literals = _LITERAL.findall(code[last + 1 : len(symbols)]) if last >= 0 else []
-    return _Format("number", "".join(map("".join, literals)).strip())
+    thousands = symbols[last + 1 :].count(",")
+    return _Format("number", "".join(map("".join, literals)).strip(), thousands)
 
 
 def _blank(match: re.Match[str]) -> str:
