@@ -4,8 +4,10 @@ A part's *weight* is minus the logarithm of its availability, so that weights ad
 A shared part is paid for once.
 """
 
+import functools
 import itertools
 import math
+import random
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from operator import add, le
@@ -15,11 +17,14 @@ from netrel import progress
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance
 from netrel.engine.problem import SLACK, Limits, Problem, least
+from netrel.engine.routes.trails import Trail, Visits
 from netrel.errors import LimitError
 
 # Partial routes that one listing, or one search for the best pair, may try: some seconds.
 MAX_STEPS = 400_000
 _NONE = frozenset[int]()
+
+Spent = tuple[float, ...]  # of each limited resource
 
 
 class Route(NamedTuple):
@@ -37,6 +42,10 @@ class _Hop(NamedTuple):
 
 def _down(weight: float) -> float:
     return -math.expm1(-weight)
+
+
+def _with(groups: frozenset[int], more: frozenset[int]) -> frozenset[int]:
+    return groups if more <= groups else groups | more
 
 
 class RouteSearch:
@@ -57,7 +66,7 @@ class RouteSearch:
             for near, far in [(tail, head)] if one_way else [(tail, head), (head, tail)]:
                 own = tuple(each for each in (part, problem.nodes[far]) if each in self.weight)
                 uses = tuple(map(add, limits.of_links[index], self._at(far))) if limits else ()
-                hop = _Hop(far, part, own, shared.intersection(self.weight), uses)
+                hop = _Hop(far, part, own, self._failing(shared), uses)
                 if self._sum((*own, *hop.shared)) < math.inf:
                     self.hops[near].append(hop)
         self.steps = 0
@@ -77,6 +86,9 @@ class RouteSearch:
                 if (tail not in targets or hop.head == ends[1])
                 and (hop.head not in sources or tail == ends[0])
             ]
+
+    def _failing(self, parts: Collection[int]) -> frozenset[int]:
+        return frozenset(part for part in parts if part in self.weight) if parts else _NONE
 
     def _at(self, node: int) -> tuple[float, ...]:
         limits = self._limits
@@ -107,11 +119,13 @@ class RouteSearch:
     def in_order(self, source: int, target: int, most_steps: float = MAX_STEPS) -> Iterator[Route]:
         """Routes that need different parts, the most available first."""
         ahead, most = self._ahead(target)
-        first = frozenset({self._nodes[source]}.intersection(self.weight))
-        tie, seen = itertools.count(), dict[tuple[int, frozenset[int]], list[tuple[float, ...]]]()
+        first = self._sum(self._failing([self._nodes[source]]))
+        # What a route needs is known by its groups, and by the sum of its own parts' marks.
+        tie, seen = itertools.count(), dict[tuple[int, int, frozenset[int]], list[Spent]]()
         heap: list[tuple[Any, ...]] = [
-            (0.0, 0, 0, self._sum(first), (source,), first, self._at(source))
+            (0.0, 0, 0, first, Trail(source), 0, _NONE, self._at(source))
         ]
+        marks, visits = self._marks, Visits()
         for step in itertools.count():
             if not heap or source not in ahead or heap[0][3] == math.inf:
                 return
@@ -120,25 +134,31 @@ class RouteSearch:
                     "The routes within these limits are too many to rank. Ask for fewer."
                 )
             self.steps += 1
-            *_, weight, walk, needs, spent = heappop(heap)
-            rivals = seen.setdefault((walk[-1], needs), [])
-            if rivals and (walk[-1] == target or any(all(map(le, r, spent)) for r in rivals)):
+            *_, weight, trail, mark, groups, spent = heappop(heap)
+            rivals = seen.setdefault((trail.node, mark, groups), [])
+            if rivals and (trail.node == target or any(all(map(le, r, spent)) for r in rivals)):
                 continue
             rivals.append(spent)
-            if walk[-1] == target:
+            if trail.node == target:
                 progress.report("Ranking routes")
-                yield Route(walk, needs)
+                yield self._route(trail.walk())
                 continue
-            visited = walk[::2]
-            for head, link, own, shared, uses in self.hops[walk[-1]]:
+            visits.add(trail)
+            for head, link, own, shared, uses in self.hops[trail.node]:
                 after = tuple(map(add, spent, uses))
-                if head in ahead and head not in visited and all(map(le, after, most[head])):
-                    total = weight + self._sum(own) + self._sum(shared - needs)
+                fits = head in ahead and all(map(le, after, most[head]))
+                if fits and not visits.passes(trail, head):
+                    total = weight + self._sum(own) + self._sum(shared - groups)
                     # Of equals, the longer goes first, so that one of them gets to the end.
-                    rank = float(f"{total + ahead[head]:.12e}"), -len(walk), next(tie)
-                    heappush(
-                        heap, (*rank, total, (*walk, link, head), needs.union(own, shared), after)
-                    )
+                    rank = float(f"{total + ahead[head]:.12e}"), -trail.hops, next(tie)
+                    needs = sum(map(marks.__getitem__, own), mark), _with(groups, shared)
+                    heappush(heap, (*rank, total, trail.then(link, head), *needs, after))
+
+    @functools.cached_property
+    def _marks(self) -> dict[int, int]:
+        """So long that no two sets of parts will ever have the same sum."""
+        draw = random.Random(0).getrandbits
+        return {part: draw(128) for part in self.weight}
 
     def beside(
         self, source: int, target: int, other: frozenset[int], free: frozenset[int], beat: float
@@ -153,24 +173,23 @@ class RouteSearch:
         whole = self._sum(other - free) if other else math.inf
         if source not in most or not all(map(le, self._at(source), most[source])):
             return None
-        tie, kept = itertools.count(), dict[int, list[_Label]]()
-        heap = [(0.0, 0, 0, _Label(0.0, 0.0, _NONE, self._at(source), (source,)))]
+        tie, kept, visits = itertools.count(), dict[int, list[_Label]](), Visits()
+        heap = [(0.0, 0, 0, _Label(0.0, 0.0, _NONE, self._at(source), Trail(source)))]
         while heap:
             down, _, _, label = heappop(heap)
             self.steps += 1
-            rivals = kept.setdefault(label.walk[-1], [])
+            trail = label.trail
+            rivals = kept.setdefault(trail.node, [])
             if any(rival.beats(label, other, weight) for rival in rivals):
                 continue
-            if label.walk[-1] == target:
-                return down, self._route(label.walk)
+            if trail.node == target:
+                return down, self._route(trail.walk())
             rivals.append(label)
-            for head, link, own, shared, uses in self.hops[label.walk[-1]]:
+            visits.add(trail)
+            for head, link, own, shared, uses in self.hops[trail.node]:
                 spent = tuple(map(add, label.spent, uses))
-                if (
-                    head not in most
-                    or head in label.walk[::2]
-                    or not all(map(le, spent, most[head]))
-                ):
+                fits = head in most and all(map(le, spent, most[head]))
+                if not fits or visits.passes(trail, head):
                     continue
                 common, apart, fresh = label.common, label.apart, shared - label.groups - free
                 for part in (*own, *fresh):
@@ -183,18 +202,20 @@ class RouteSearch:
                 both_apart = math.exp(-common) * _down(max(whole - common, 0)) * _down(apart)
                 down = _down(common) + both_apart
                 if down < beat:
-                    after = _Label(
-                        common, apart, label.groups | fresh, spent, (*label.walk, link, head)
-                    )
-                    heappush(heap, (down, len(after.walk), next(tie), after))
+                    groups = _with(label.groups, fresh)
+                    after = _Label(common, apart, groups, spent, trail.then(link, head))
+                    heappush(heap, (down, trail.hops, next(tie), after))
         return None
 
     def _route(self, walk: tuple[int, ...]) -> Route:
-        needs = {self._nodes[walk[0]]}.intersection(self.weight)
-        for tail, link, head in zip(walk[::2], walk[1::2], walk[2::2], strict=False):
-            hop = next(hop for hop in self.hops[tail] if hop[:2] == (head, link))
+        needs = set(self._failing([self._nodes[walk[0]]]))
+        for hop in self._hops_of(walk):
             needs.update(hop.own, hop.shared)
         return Route(walk, frozenset(needs))
+
+    def _hops_of(self, walk: tuple[int, ...]) -> Iterator[_Hop]:
+        for tail, link, head in zip(walk[::2], walk[1::2], walk[2::2], strict=False):
+            yield next(hop for hop in self.hops[tail] if hop.link == link and hop.head == head)
 
     def best(self, source: int, target: int) -> Route | None:
         if self.weight.get(self._nodes[source]) == math.inf:
@@ -204,8 +225,8 @@ class RouteSearch:
 
     def _unavoidable(self, source: int, target: int, route: Route) -> frozenset[int]:
         """The parts that every route needs. A route that shares little clears most at once."""
-        ends = {self._nodes[source], self._nodes[target]}
-        needed, doubtful = route.needs & ends, set(route.needs - ends)
+        needed = route.needs & self._without_detour(route.walk)
+        doubtful = set(route.needs - needed)
         if doubtful and (partner := self.beside(source, target, route.needs, needed, math.inf)):
             doubtful &= partner[1].needs
         while doubtful:
@@ -217,6 +238,23 @@ class RouteSearch:
             else:
                 needed |= {part}
         return needed
+
+    def _without_detour(self, walk: tuple[int, ...]) -> set[int]:
+        """The parts of the nodes and hops round which nothing leads, found in one pass."""
+        place = {node: index for index, node in enumerate(walk[::2])}
+        found, seen, furthest = {self._nodes[walk[-1]]}, set(place), 0
+        for index, taken in enumerate(self._hops_of(walk)):
+            if furthest <= index:
+                found.add(self._nodes[walk[2 * index]])
+            others = [hop for hop in self.hops[walk[2 * index]] if hop is not taken]
+            for hop in others:
+                furthest = max(furthest, place.get(hop.head, 0))
+                if hop.head not in seen:
+                    seen.add(hop.head)
+                    others += self.hops[hop.head]
+            if furthest <= index:
+                found.update(taken.own, taken.shared)
+        return found
 
     def best_pair(self, source: int, target: int) -> tuple[list[Route], bool]:
         """One route if no second adds anything, and whether no other pair can be better.
@@ -250,8 +288,8 @@ class _Label(NamedTuple):
     common: float
     apart: float
     groups: frozenset[int]
-    spent: tuple[float, ...]
-    walk: tuple[int, ...]
+    spent: Spent
+    trail: Trail
 
     def beats(self, label: "_Label", other: frozenset[int], weight: Mapping[int, float]) -> bool:
         """Even if it must yet pay for the groups that `label` has behind it."""

@@ -24,17 +24,7 @@ def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
     factors, cores = reduce(circuit, problem)
     if NEVER in factors:
         return [()]
-    parts = set(factors).union(*(core.parts for core in cores))
-    cuts_of: dict[int, list[Cut]] = {}
-    for part in circuit.below(parts):
-        if part < leaves:
-            cuts_of[part] = [(part,)]
-            continue
-        kind, inputs = circuit.gate(part)
-        choices = [cuts_of.pop(each) for each in inputs]
-        joined = itertools.chain(*choices) if kind == SERIES else _product(choices, max_order)
-        cuts_of[part] = sorted(_limited(joined), key=len)
-
+    cuts_of = _of_parts(circuit, set(factors).union(*(core.parts for core in cores)), max_order)
     for core in cores:  # a condition that even the intact network misses
         if core.condition and not _ConditionSearch(core, dict.fromkeys(core.parts, 1)).holds(0):
             return [()]
@@ -51,6 +41,22 @@ def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
     return _limited(all_cuts())
 
 
+def _of_parts(circuit: Circuit, parts: set[int], max_order: int) -> dict[int, list[Cut]]:
+    """The cuts of each, by order."""
+    cuts_of: dict[int, list[Cut]] = {}
+    for part in circuit.below(parts):
+        if part < circuit.leaves:
+            cuts_of[part] = [(part,)]
+            continue
+        kind, inputs = circuit.gate(part)
+        choices = [cuts_of.pop(each) for each in inputs]
+        if kind == SERIES:
+            cuts_of[part] = _joined(choices)
+        else:
+            cuts_of[part] = _limited(_product([sorted(c, key=len) for c in choices], max_order))
+    return {part: sorted(cuts, key=len) for part, cuts in cuts_of.items()}
+
+
 def _too_many() -> LimitError:
     return LimitError(
         f"There are too many minimal cut sets to find (the limit is {MAX_CUTS:,}), or the search "
@@ -63,6 +69,15 @@ def _limited(cuts: Iterator[Cut]) -> list[Cut]:
     if len(found) > MAX_CUTS:
         raise _too_many()
     return found
+
+
+def _joined(lists: list[list[Cut]]) -> list[Cut]:
+    """The longest list grows, so that a long chain is not copied at each of its links."""
+    *others, longest = sorted(lists, key=len)
+    longest.extend(itertools.chain(*others))
+    if len(longest) > MAX_CUTS:
+        raise _too_many()
+    return longest
 
 
 def _product(choices: list[list[Cut]], room: int) -> Iterator[Cut]:
