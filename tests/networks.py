@@ -33,7 +33,7 @@ def close(expected, rel=1e-11):
 def compiled(wanted=True):
     """Otherwise that depends on what the process has done before."""
     return mock.patch(
-        "netrel.engine.strategy.use_compiled", lambda seconds: wanted or seconds == math.inf
+        "netrel.engine.strategy.use_compiled", lambda seconds, _: wanted or seconds == math.inf
     )
 
 

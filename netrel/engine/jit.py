@@ -1,64 +1,20 @@
-"""How kernels are compiled and cached, and two machine instructions that Numba does not offer.
+"""How kernels are compiled, and two machine instructions that Numba does not offer.
 
 Importing this module loads Numba, so import it late.
 """
 
 import functools
-import hashlib
 import logging
-import re
 import sys
 from contextlib import suppress
-from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import caching, cgutils, event, types
-from numba.extending import intrinsic
-
-_PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from netrel\.([\w.]+) import", re.MULTILINE)
-
-
-def sources(path: Path) -> list[Path]:
-    """A module's file, and those of every module of netrel that it rests on."""
-    found = [path]
-    for each in found:
-        for name in _IMPORT.findall(each.read_text(encoding="utf-8")):
-            if (other := _PACKAGE / f"{name.replace('.', '/')}.py") not in found:
-                found.append(other)
-    return found
-
-
-@functools.cache
-def _fingerprint(file: str) -> str:
-    files = (Path(__file__), *sources(Path(file)))
-    return hashlib.sha256(b"".join(each.read_bytes() for each in files)).hexdigest()
-
-
-class _Cache(caching.FunctionCache):
-    """Numba's own goes stale when only an imported constant changes, and trusts the disk."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        stamp = _fingerprint(function.__code__.co_filename)
-        # In the name too, so that two releases that share a folder never swap their data.
-        name = f"{self._impl.filename_base}.{stamp[:12]}"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, stamp)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(Exception):  # a full disk costs only another compilation
-            super().save_overload(signature, data)
+from numba import types
+from numba.core import event
+from numba.extending import intrinsic, is_jitted
 
 
 def _is_ours(function: FunctionType) -> bool:
@@ -68,6 +24,8 @@ def _is_ours(function: FunctionType) -> bool:
 @functools.cache
 def compiled(module: ModuleType) -> Any:
     """A module's functions, each compiled on first use. They call each other's compiled form."""
+    if numba.config.DISABLE_JIT:
+        return module
     scope = dict(vars(module))
     for name, function in vars(module).items():
         if not isinstance(function, FunctionType) or not _is_ours(function):
@@ -77,11 +35,29 @@ def compiled(module: ModuleType) -> Any:
         elif function.__module__ != module.__name__:
             scope[name] = getattr(compiled(sys.modules[function.__module__]), name)
         else:
-            twin = FunctionType(function.__code__, scope, name)
-            scope[name] = numba.njit(nogil=True, error_model="numpy")(twin)
-            with suppress(RuntimeError, OSError):  # no folder can be written
-                scope[name]._cache = _Cache(twin)
+            scope[name] = _jitted(FunctionType(function.__code__, scope, name))
     return SimpleNamespace(**scope)
+
+
+def _jitted(function: FunctionType) -> Any:
+    # The code by which Python could call an inner function is a fifth of the time to compile.
+    is_inner = function.__name__.startswith("_")
+    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
+    kernel = numba.njit(nogil=True, error_model="numpy", **wrappers)(function)
+    with suppress(Exception):  # no folder can be written, or this Numba has other private names
+        from netrel.engine.kernel_cache import KernelCache
+
+        kernel._cache = KernelCache(function)
+    return kernel
+
+
+def is_ready(module: ModuleType) -> bool:
+    """Whether its kernels have been compiled, in this process or an earlier one."""
+    return any(
+        kernel.signatures or getattr(getattr(kernel, "_cache", None), "was_filled", False)
+        for kernel in vars(compiled(module)).values()
+        if is_jitted(kernel) and kernel.py_func.__code__.co_filename == module.__file__
+    )
 
 
 class _CompileNotice(event.Listener):
@@ -107,10 +83,10 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        word = ir.IntType(32)
-        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        call = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        call = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=shape)
         builder.call(call, [address, word(1), word(3), word(1)])
         return context.get_dummy_value()
 

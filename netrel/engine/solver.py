@@ -114,7 +114,10 @@ class Core:
             budget = budget.share(strategy.ONE_WAY_TRIAL)
         plain = order.states * strategy.STATE_IN_NUMPY * (10 if problem.one_way else 1)
         can_compile = not problem.one_way or (len(problem.terminals) == 2 and not problem.mutual)
-        if can_compile and strategy.use_compiled(plain + len(plan.steps) * strategy.STEP_IN_NUMPY):
+        plain += len(plan.steps) * strategy.STEP_IN_NUMPY
+        from netrel.engine.sweep.kernels import sweep
+
+        if can_compile and strategy.use_compiled(plain, sweep):
             return self._compiled(chances, threshold, record, budget)
         from netrel.engine.sweep.array_sweep import ArraySweep
 

@@ -9,7 +9,9 @@ Each of these runs in NumPy or plain Python until compiled code is worth loading
 """
 
 import math
+import os
 import sys
+from collections import defaultdict
 from types import ModuleType
 from typing import Any
 
@@ -49,28 +51,35 @@ MAX_REPLAYED_NODES, REPLAY_TOLERANCE = 500_000, 1e-3
 # Measured costs, in seconds: of one state in a sweep, and of one arc in a search for a witness.
 STATE_COMPILED, STATE_IN_NUMPY, STEP_IN_NUMPY = 25e-9, 4e-7, 1.2e-4
 ARC_COMPILED, ARC_PLAIN = 30e-9, 3e-6
+PAIR_LINK_IN_NUMPY = 1.5e-4  # one link, when one pair of a small network is solved by itself
 ENTRY_PLAIN = 1e-6  # one node of a diagram for one set of chances
 # Loading Numba and its cache takes about this long; without a cache, ten times as long.
 LOADING_SECONDS = 1.2
 
-_plain_seconds = 0.0
+_plain_seconds: dict[ModuleType, float] = defaultdict(float)
 
 
-def use_compiled(plain_seconds: float) -> bool:
-    """Whether to use compiled code for work that would take this long without.
+def use_compiled(plain_seconds: float, kernels: ModuleType) -> bool:
+    """Whether to use these kernels compiled, for work that would take this long without.
 
-    Uncompiled work adds up, so that a program that asks many small questions gets there too.
+    Uncompiled work adds up, so that a program that asks many small questions gets there too. Once
+    Numba is loaded, each module of kernels that is not in its cache must still earn its compiling.
     """
-    global _plain_seconds
-    if "netrel.engine.jit" in sys.modules or _plain_seconds + plain_seconds > LOADING_SECONDS:
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        return False
+    # Another thread may be half way through importing it.
+    is_ready = getattr(sys.modules.get("netrel.engine.jit"), "is_ready", None)
+    spent = _plain_seconds[kernels] if is_ready else sum([*_plain_seconds.values()])
+    if spent + plain_seconds > LOADING_SECONDS or (is_ready and is_ready(kernels)):
+        _plain_seconds[kernels] = math.inf
         return True
-    _plain_seconds += plain_seconds
+    _plain_seconds[kernels] += plain_seconds
     return False
 
 
 def runnable(kernels: ModuleType, plain_seconds: float = math.inf) -> Any:
     """A module of kernels, compiled or as it is."""
-    if not use_compiled(plain_seconds):
+    if not use_compiled(plain_seconds, kernels):
         return kernels
     from netrel.engine.jit import compiled
 

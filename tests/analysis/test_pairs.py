@@ -18,7 +18,9 @@ import netrel
 
 def shared_sweep():
     """Small networks otherwise go pair by pair."""
-    return mock.patch.multiple("netrel.analysis.connection.pairs", _FEW_PAIRS=0, _FEW_LINKS=0)
+    return mock.patch(
+        "netrel.analysis.connection.pairs._one_sweep_pays", lambda count, links: count * links > 0
+    )
 
 
 @given(small_networks(LEVELS, most_failing=30) | small_networks(RATES, False, most_failing=30))

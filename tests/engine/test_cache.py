@@ -4,10 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
+from unittest import mock
 
-from networks import ROOT
+import pytest
+from networks import ROOT, close
 
-from netrel.engine import jit
+from netrel.engine import kernel_cache, strategy
+from netrel.engine.sweep.kernels import beam, pairs, sweep
 
 PROBE = "from netrel.engine.sweep.plan import TERMINAL\n\n\ndef probe():\n    return TERMINAL\n"
 CALL = """
@@ -50,11 +54,49 @@ def test_a_stale_damaged_or_unwritable_cache_is_compiled_anew(tmp_path):
     assert value_and_hits("full") == (value + 40, 0)
 
 
+BEFORE = {
+    "no compiler": "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'",
+    "no cache module": "import sys; sys.modules['netrel.engine.kernel_cache'] = None",
+    "other names": "from numba.core import caching; del caching.IndexDataCacheFile",
+}
+SCRIPT = """
+import netrel
+bridge = netrel.load(netrel.example("bridge"))
+print(netrel.availability(bridge, "A", "B").availability)
+from netrel.engine import strategy
+from netrel.engine.sweep.kernels import sweep
+print(strategy.runnable(sweep).table_size(100), strategy.use_compiled(0, sweep))
+"""
+
+
+@pytest.mark.parametrize("fault", BEFORE)
+def test_kernels_run_without_numbas_compiler_or_its_private_names(fault):
+    command = [sys.executable, "-c", BEFORE[fault] + SCRIPT]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    up, size, is_compiled = done.stdout.split()
+    assert (float(up), size, is_compiled) == (close(0.97848), "512", str(fault != "no compiler"))
+
+
+def test_each_kernel_earns_its_own_compiling():
+    from netrel.engine import jit
+
+    with (
+        mock.patch.object(jit, "is_ready", lambda kernels: kernels is beam),
+        mock.patch.object(strategy, "_plain_seconds", defaultdict(float)),
+    ):
+        third = strategy.LOADING_SECONDS / 2.9
+        assert strategy.use_compiled(0, beam)
+        assert [strategy.use_compiled(third, sweep) for _ in range(3)] == [False, False, True]
+        assert (strategy.use_compiled(0, sweep), strategy.use_compiled(0, pairs)) == (True, False)
+
+
 def test_the_key_covers_all_that_a_kernel_imports():
     for kernel in ROOT.glob("netrel/engine/*/kernels/*.py"):
         imports = [
             line for line in kernel.read_text().splitlines() if "netrel" in line.split(".")[0]
         ]
         assert all(line.startswith("from netrel.") for line in imports if "import " in line), kernel
-    names = {path.name for path in jit.sources(ROOT / "netrel/engine/sweep/kernels/sweep.py")}
+    names = {
+        path.name for path in kernel_cache.sources(ROOT / "netrel/engine/sweep/kernels/sweep.py")
+    }
     assert {"plan.py", "fields.py"} <= names

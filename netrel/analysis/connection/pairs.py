@@ -32,6 +32,7 @@ from netrel.analysis.question import (
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing, checked
 from netrel.attributes.vocabulary import Topic
+from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
 from netrel.engine.problem import Problem, components
@@ -139,11 +140,10 @@ def pairs_of(
         left_over.append(nodes)
     else:
         for part, members in _components(problem, nodes):
-            few = math.comb(len(members), 2) <= _FEW_PAIRS or len(part.links) <= _FEW_LINKS
             shared, stopped = (
-                (None, None)
-                if few
-                else _shared(part, network.chances, members, options, budget, executor)
+                _shared(part, network.chances, members, options, budget, executor)
+                if _one_sweep_pays(math.comb(len(members), 2), len(part.links))
+                else (None, None)
             )
             stopped_by = stopped_by or stopped
             if shared is None:
@@ -232,6 +232,15 @@ def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Proble
         links = [link for link in problem.links if link.tail in reached]
         part = Problem({each: problem.nodes[each] for each in reached}, links, ())
         yield part, [each for each in nodes if each in reached]
+
+
+def _one_sweep_pays(count: int, links: int) -> bool:
+    from netrel.engine.sweep.kernels import pairs
+
+    if count <= _FEW_PAIRS or links <= _FEW_LINKS:
+        return False
+    singly = count * links * strategy.PAIR_LINK_IN_NUMPY
+    return count * links > MAX_SINGLY or strategy.use_compiled(singly, pairs)
 
 
 def _shared(

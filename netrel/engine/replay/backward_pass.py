@@ -175,7 +175,7 @@ def _of_core(outcome: Outcome, chances: Sequence[Chance]) -> dict[int, tuple[flo
     diagram = outcome.diagram
     assert diagram is not None
     is_sweep = isinstance(diagram.parts, list)
-    if is_sweep and strategy.use_compiled(diagram.offsets[-1] * strategy.STATE_IN_NUMPY):
+    if is_sweep and strategy.use_compiled(diagram.offsets[-1] * strategy.STATE_IN_NUMPY, influence):
         table = np.array([chances[part][:2] for part in diagram.parts], dtype=np.float64)
         birnbaum, down_if_up = _compiled(diagram, table, outcome.exact)
         local = zip(birnbaum.tolist(), down_if_up.tolist(), strict=True)

@@ -33,7 +33,7 @@ def by_sweep(solver: Solver, most_states: int) -> int | None:
         bits = (PAIRED + plan.width - 1).bit_length()
         largest = max(counts[step.part] for step in plan.steps if step.kind != NODE)
         fits = bits * plan.width < 64 and largest <= kernels.MOST_FACTOR
-        compiled = fits and strategy.use_compiled(len(plan.steps) * strategy.STEP_IN_NUMPY)
+        compiled = fits and strategy.use_compiled(len(plan.steps) * strategy.STEP_IN_NUMPY, kernels)
         paths, visited = (_compiled if compiled else _sweep)(plan, bits, counts, most_states)
         if paths is None:
             return None

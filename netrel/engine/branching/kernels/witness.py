@@ -197,7 +197,9 @@ def _flow(arcs: Arcs, state: ndarray, scratch: Scratch, found: ndarray) -> tuple
             elif state[needs[place]] == UNDECIDED:
                 tolls[arc] = 1
     scratch.counters[0] += len(capacity)
-    target, total = int(np.argmax(arcs.wanted[:-1])), 0.0
+    target, total = 0, 0.0
+    while not arcs.wanted[target]:
+        target += 1
     while total < arcs.demand * (1 - _SLACK):
         sent = augment(arcs, scratch, target, arcs.demand - total)
         if not sent:

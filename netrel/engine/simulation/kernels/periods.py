@@ -60,6 +60,15 @@ def _repair_time(law: int, sigma: float, mean: float, under_way: bool) -> float:
     return mean * (1 - np.random.random()) if under_way else mean
 
 
+def _first_above(sums: ndarray, value: float) -> int:
+    """`np.searchsorted` takes a second to compile."""
+    low, high = 0, len(sums) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if sums[middle] > value else (middle + 1, high)
+    return low
+
+
 def _flipped_root(parent: ndarray, limit: ndarray, downs: ndarray, gate: int, step: int) -> int:
     """Count an input as down (1) or up again (-1). Returns the root that this changes, or -1."""
     while True:
@@ -107,14 +116,14 @@ def simulate(
                 first = place if ends[place] < ends[first] else first
             step = 1 if starting or not size or failure < min(ends[first], hours) else -1
             if starting:
-                atom = np.searchsorted(hazards, hazard, side="right")
+                atom = _first_above(hazards, hazard)
                 hazard = hazards[atom] + np.random.standard_exponential()
             else:
                 then = min(failure if step > 0 else ends[first], hours)
                 lost += then - now if downs[variables] or not holds else 0.0
                 now = then
                 if step > 0:
-                    atom = np.searchsorted(rates, np.random.random() * rates[-1])
+                    atom = _first_above(rates, np.random.random() * rates[-1])
                     failure += np.random.standard_exponential() / rates[-1]
                     if in_repair[atom]:
                         continue
