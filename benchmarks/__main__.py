@@ -7,11 +7,10 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import peers, processes, services, shapes, targets
+from benchmarks import first_runs, growth, loading, peers, processes, services, shapes, targets
 
-PARTS = {"peers": peers.compare} | {
-    part.__name__: part for group in (processes, targets, shapes, services) for part in group.PARTS
-}
+GROUPS = (processes, first_runs, growth, targets, loading, shapes, services)
+PARTS = {"peers": peers.compare} | {part.__name__: part for group in GROUPS for part in group.PARTS}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
@@ -57,13 +58,13 @@ def _on_zoo(path: Path) -> list[object]:
     return ["-m", "netrel", "analyze", path, *ends[1:], *defaults]
 
 
-def _as_installed() -> None:
+def as_installed() -> None:
     """pip compiles a package's bytecode, but not a checkout's."""
     compileall.compile_dir(Path(netrel.__file__).parent, quiet=1)
 
 
 def startup() -> Iterator[Figure]:
-    _as_installed()
+    as_installed()
     germany = (netrel.example("germany50"), "Kiel", "Passau")
     cases = {
         "`analyze` on the bridge": ["-m", "netrel", "analyze", netrel.example("bridge")],
@@ -91,17 +92,34 @@ def startup() -> Iterator[Figure]:
         yield Figure(what, ratios[-(len(ratios) // 10) - 1], "×", at_most=3)
 
 
+def _script_cases() -> Iterator[tuple[nx.Graph, Any, Any]]:
+    for name in ("sndlib/abilene", "sndlib/polska", "sndlib/cost266", "sndlib/germany50"):
+        yield network(name, *FAILING["links"])
+    shipped = nx.Graph(nx.read_graphml(netrel.example("germany50")).edges())
+    nx.set_edge_attributes(shipped, FAILING["links"][1], "unavailability")
+    yield from ((shipped, *ends) for ends in (("Kiel", "Passau"), ("Berlin", "Aachen")))
+
+
 def scripts() -> Iterator[Figure]:
-    _as_installed()
+    as_installed()
+    speeds: dict[str, list[float]] = {peer: [] for peer in _SCRIPTS}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.graphml")
-        graph, *ends = network("sndlib/germany50", *FAILING["links"])
-        nx.write_graphml(graph, path)
-        for peer, script in _SCRIPTS.items():
-            theirs = ["-c", _READ + script, path, *ends]
-            seconds, ratio = _by_turns(["-m", "netrel", "analyze", path, *ends], theirs)
-            what = f"germany50, `analyze` ({seconds:.2f} s): speed over a {peer} script"
-            yield Figure(what, 1 / ratio, "×")
+        for graph, *ends in _script_cases():
+            nx.write_graphml(graph, path)
+            for peer, script in _SCRIPTS.items():
+                theirs = ["-c", _READ + script, path, *ends]
+                _, ratio = _by_turns(["-m", "netrel", "analyze", path, *ends], theirs, 5)
+                speeds[peer].append(1 / ratio)
+    for peer, each in speeds.items():
+        yield Figure(f"`analyze`: speed over a {peer} script, least of {len(each)}", min(each), "×")
+        yield Figure("The same, most", max(each), "×")
+
+
+def world() -> Iterator[Figure]:
+    as_installed()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "network.graphml")
         graph, *ends = network("backbone/world", 1e-4, 1e-3)
         nx.write_graphml(graph, path)
         load_engine()
@@ -117,10 +135,14 @@ def scripts() -> Iterator[Figure]:
             )
             for _ in range(5)
         ]
+        page = ["-m", "netrel", "report", path, *ends, "-o", Path(folder, "report.html")]
+        report = min(_seconds(page, False) for _ in range(2))
     whole, warm, first = map(statistics.median, zip(*rounds, strict=True))
     what = f"backbone/world, `analyze` ({whole:.1f} s), over a first call of `availability`"
     yield Figure(what, whole / first, "×", at_most=2)
     yield Figure("The same, over a warm call", whole / warm, "×", at_most=2)
+    what = f"backbone/world, `report` ({report:.1f} s), over `analyze`"
+    yield Figure(what, report / whole, "×", at_most=3)
 
 
-PARTS = (startup, scripts)
+PARTS = (startup, scripts, world)

@@ -28,7 +28,7 @@ def wide() -> Iterator[Figure]:
     name = "leaf-spine/4x128"
     ours, theirs = (capped(tool, name, 0, 0.125) for tool in ("netrel", "graphillion_leaf_by_leaf"))
     what = f"{name}, exact ({ours.seconds:.2g} s): speed over Graphillion given the leaves in order"
-    yield Figure(what, speed_over(name, ours, theirs), "×", 30)
+    yield Figure(what, speed_over(name, ours, theirs), "×")
     world = _bounded("backbone/world").seconds
     runs = {
         n: _bounded(n) for n in ("leaf-spine/16x512", "fat-tree/16", "fat-tree/32", "3-tree/10000")

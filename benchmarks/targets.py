@@ -3,11 +3,8 @@
 import itertools
 import random
 import statistics
-import tempfile
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -171,31 +168,4 @@ def design() -> Iterator[Figure]:
     )
 
 
-def _stored(links: int, path: Path) -> Callable[[], Any]:
-    graph = nx.gnm_random_graph(links // 2, links, seed=0)
-    for number, (*_, values) in enumerate(graph.edges(data=True)):
-        values.update(mtbf=5000.0 + number, mttr=4.0)
-    graph.remove_nodes_from(list(nx.isolates(graph)))
-    netrel.save(graph, path)
-    return partial(netrel.load, path)
-
-
-def _megabytes(call: Callable[[], Any]) -> float:
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def loading() -> Iterator[Figure]:
-    for ending in ("graphml", "gml", "json", "csv", "xlsx"):
-        with tempfile.TemporaryDirectory() as folder:
-            large, small = (_stored(n, Path(folder, f"{n}.{ending}")) for n in (100_000, 10_000))
-            seconds, megabytes = best_time(large)[0], _megabytes(large)
-            growth = max(time_ratio(large, small), megabytes / _megabytes(small))
-        what = f"Loading {ending}: 100,000 links ({seconds:.1f} s, {megabytes:.0f} MB) over 10,000"
-        yield Figure(f"{what}, the larger of time and memory", growth, "×", at_most=15)
-
-
-PARTS = (exact, bounds, paths, formulas, pairs, risk_groups, design, loading)
+PARTS = (exact, bounds, paths, formulas, pairs, risk_groups, design)

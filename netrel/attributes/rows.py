@@ -20,6 +20,10 @@ from netrel.attributes.vocabulary import (
 from netrel.errors import InputError, listing, warn
 
 Row = Mapping[Any, Any]
+# A float holds all its digits, and it is not like 1.500, whose point may group thousands.
+_PLAIN_NUMBER = re.compile(
+    r"(?![1-9]\d{0,2}\.\d{3}$)(?![\d.]{16})\d+(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII
+).fullmatch
 _OFTEN_AN_HOUR = 0.001  # nine failures a year
 
 
@@ -101,8 +105,9 @@ class _Reader:
                     values[header] = raw
                 continue
             plain = self.plain.get(header)
-            if plain and type(raw) in (float, int) and plain[1] <= raw <= plain[2]:
-                found = {plain[0]: float(raw)}
+            number = float(raw) if plain and type(raw) is str and _PLAIN_NUMBER(raw) else raw
+            if plain and type(number) in (float, int) and plain[1] <= number <= plain[2]:
+                found = {plain[0]: float(number)}
             else:
                 found = self._cell(index, row, header)
             for name, value in found.items():

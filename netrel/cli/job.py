@@ -1,6 +1,8 @@
 """One run of a command: what it was given, and where its results go."""
 
+import dataclasses
 import functools
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,18 +34,18 @@ class Job:
         given = {type(group): group for group in groups}
         kinds = (Service, Precision, Reading, Defaults, WhatIf)
         service, self._precision, reading, defaults, what_if = (given.get(k, k()) for k in kinds)
+        self._started = time.time()  # so that reading the files counts towards the time limit
         self.console, self.routing = console, service.routing()
         self.inputs = Inputs(file, reading, defaults, what_if, service.keep_routes)
         self.out = Outputs(console, self.inputs.paths)
 
     @functools.cached_property
     def options(self) -> Options:
-        """The time limit runs from when they are first needed."""
-        return Options(**vars(self._precision))
+        return Options(started=self._started, **vars(self._precision))
 
     def sampling(self, method: str, samples: int | None, seed: int | None) -> Options:
         samples = DEFAULT_SAMPLES if samples is None else samples
-        return Options(method, samples=samples, seed=seed or 0, **vars(self._precision))
+        return dataclasses.replace(self.options, method=method, samples=samples, seed=seed or 0)
 
     @functools.cached_property
     def network(self) -> Network:

@@ -4,7 +4,7 @@ import copy
 import math
 import time
 
-from netrel.errors import InputError
+from netrel.errors import InputError, LimitError
 
 DEFAULT_MEMORY_MB = 2000.0
 # What the interpreter, NumPy and Numba hold before any state is stored.
@@ -42,6 +42,10 @@ class Budget:
     @property
     def expired(self) -> bool:
         return time.monotonic() > self._deadline
+
+    def check(self, work: str) -> None:
+        if self.expired:
+            raise LimitError(f"{work} stopped at {self.time_limit}.")
 
     @property
     def time_limit(self) -> str:

@@ -46,7 +46,7 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
     for link, values in zip(document.links, link_values, strict=True):
         one_way = values.pop("one_way", link.one_way)
         one_way = not values.pop("two_way", not one_way)
-        links.append(link._replace(values=values, one_way=one_way))
+        links.append(Link(link.source, link.target, values, one_way, *link[4:]))
     links = mirrors.settled(document, links, mirrored, undirected)
     if any(link.one_way for link in links):
         ledger.used("undirected")

@@ -19,7 +19,7 @@ import netrel
 def shared_sweep():
     """Small networks otherwise go pair by pair."""
     return mock.patch(
-        "netrel.analysis.connection.pairs._one_sweep_pays", lambda count, links: count * links > 0
+        "netrel.analysis.connection.pairs._one_sweep_pays", lambda count, _: count > 0
     )
 
 

@@ -343,6 +343,14 @@ def test_net2plans_ip_layer_rides_on_its_fibres(cli):
     assert upper["elements"][0]["kind"] == "risk group"
 
 
+def test_paths_that_the_time_limit_cut_short_are_said_to_be(cli):
+    run = cli("analyze", netrel.example("bridge"), "--time-limit", 1e-9)
+    assert ("0.97848 (exact)" in run.out, "paths stopped at the time limit" in run.err) == (
+        True,
+        True,
+    )
+
+
 def test_a_pair_that_the_time_limit_left_unproven_says_so():
     graph = netrel.load(netrel.example("germany50"))
     found = netrel.availability(

@@ -9,6 +9,7 @@ from netrel.analysis.connection.path_finder import NEGLIGIBLE, finder_for, has_p
 from netrel.analysis.options import Options
 from netrel.analysis.result import Path, Result, below_one
 from netrel.engine.circuit import in_series
+from netrel.engine.routes.minimal_paths import RANKING
 from netrel.errors import LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
@@ -72,16 +73,17 @@ def overview(direction: Direction, options: Options, top: int = 3) -> Overview:
     notes = result.notes
     count, complete = 0, False
     estimate: tuple[float | None, float | None] = (None, None)
-    best: tuple[Path, ...] = ()
+    best: list[Path] = []
     try:
-        if has_paths(direction) and not options.budget().expired:
+        if has_paths(direction):
             finder = finder_for(direction)
             finder.budget = options.budget()
             finder.too_wide = not result.exact and len(network.links) > _MOST_LINKS_TO_ORDER_AGAIN
-            best = tuple(itertools.islice(finder.paths(), top))
-            if not finder.budget.expired:
-                count, complete = finder.quick_count
-                estimate = finder.as_independent(network.chances)
+            finder.budget.check(RANKING)
+            best.extend(itertools.islice(finder.paths(), top))  # those before the deadline stay
+            finder.budget.check(RANKING)
+            count, complete = finder.quick_count
+            estimate = finder.as_independent(network.chances)
     except LimitError as error:
         notes += (str(error),)
     all_up, any_down, _ = in_series(network.chances[element] for element in sorted(network.failing))
@@ -94,7 +96,7 @@ def overview(direction: Direction, options: Options, top: int = 3) -> Overview:
         *estimate,
         below_one(all_up, any_down),
         float(any_down),
-        best,
+        tuple(best),
         census(network),
         notes,
     )

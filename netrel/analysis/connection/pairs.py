@@ -45,6 +45,8 @@ from netrel.model.network import Network, Topology
 
 # Up to this many pairs, reducing the network for each beats one sweep of it unreduced.
 _FEW_PAIRS, _FEW_LINKS = 15, 10
+# With no more cycles than this, a pair takes milliseconds, which may be less than compiling.
+_FEW_CYCLES = 15
 _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 # Pairs times links that one machine is asked to solve pair by pair: about a quarter of an hour.
 MAX_SINGLY = 10_000_000
@@ -142,7 +144,7 @@ def pairs_of(
         for part, members in _components(problem, nodes):
             shared, stopped = (
                 _shared(part, network.chances, members, options, budget, executor)
-                if _one_sweep_pays(math.comb(len(members), 2), len(part.links))
+                if _one_sweep_pays(math.comb(len(members), 2), part)
                 else (None, None)
             )
             stopped_by = stopped_by or stopped
@@ -234,13 +236,16 @@ def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Proble
         yield part, [each for each in nodes if each in reached]
 
 
-def _one_sweep_pays(count: int, links: int) -> bool:
+def _one_sweep_pays(count: int, problem: Problem) -> bool:
     from netrel.engine.sweep.kernels import pairs
 
+    links = len(problem.links)
     if count <= _FEW_PAIRS or links <= _FEW_LINKS:
         return False
+    if links - len(problem.nodes) > _FEW_CYCLES or count * links > MAX_SINGLY:
+        return True
     singly = count * links * strategy.PAIR_LINK_IN_NUMPY
-    return count * links > MAX_SINGLY or strategy.use_compiled(singly, pairs)
+    return strategy.use_compiled(singly, pairs)
 
 
 def _shared(

@@ -81,7 +81,10 @@ class PathFinder:
         )
 
     def unranked(self) -> Iterator[list[int]]:
-        return map(self.failing, self.routes.lightest_first(dict.fromkeys(self.fallible, 1)))
+        return map(self.failing, self._shortest_first())
+
+    def _shortest_first(self) -> Iterator[list[int]]:
+        return self.routes.lightest_first(dict.fromkeys(self.fallible, 1), self.budget)
 
     def ranked(self, chances: Sequence[Chance]) -> Iterator[list[int]]:
         """Each path's fallible nodes and links, the most available path first."""
@@ -90,13 +93,15 @@ class PathFinder:
             own[element] += int(min(delay, 1e9) * 1e6)
         weights = {element: own.get(element, 0) + 1 for element in self.fallible}
         if not self.groups_of:
-            return self.routes.lightest_first(weights)
+            return self.routes.lightest_first(weights, self.budget)
         # A path pays for a group once, so that each member's share of it is a safe bound.
         sizes = Counter(itertools.chain.from_iterable(self.groups_of.values()))
         for member, groups in self.groups_of.items():
             weights[member] += sum(own[group] // sizes[group] for group in groups)
         return self.routes.lightest_first(
-            weights, lambda path: len(path) + sum(own[element] for element in self.failing(path))
+            weights,
+            self.budget,
+            lambda path: len(path) + sum(own[element] for element in self.failing(path)),
         )
 
     def walks(self) -> Iterator[list[int]]:
@@ -107,7 +112,7 @@ class PathFinder:
         """The least available first. Every path is listed on the way."""
         chances = self.network.chances
         weights = {element: _weight(chances[element]) for element in self.variable}
-        paths = self.routes.lightest_first(dict.fromkeys(self.fallible, 1))
+        paths = self._shortest_first()
         weakest = heapq.nlargest(
             count, paths, key=lambda p: sum(map(weights.__getitem__, self.failing(p)))
         )

@@ -12,11 +12,13 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 
 from netrel import progress
+from netrel.engine.budget import Budget
 from netrel.engine.problem import distances
 from netrel.errors import LimitError
 
 # With risk groups a path's weight is known only once it is whole, so lighter-looking paths wait.
 MAX_WAITING = 20_000
+RANKING = "Ranking and counting the paths"
 
 Prefix = tuple[int, "Prefix"] | None
 
@@ -82,7 +84,10 @@ class Routes:
         return path[::-1]
 
     def lightest_first(
-        self, weights: Mapping[int, int], true_weight: Callable[[list[int]], int] | None = None
+        self,
+        weights: Mapping[int, int],
+        budget: Budget,
+        true_weight: Callable[[list[int]], int] | None = None,
     ) -> Iterator[list[int]]:
         """Each path's fallible elements. Weights are positive integers, so that ties are exact.
 
@@ -101,6 +106,7 @@ class Routes:
             while waiting and waiting[0][0] <= key:
                 yield heappop(waiting)[2]
             if rest[-1] != self.end:
+                budget.check(RANKING)
                 if found := self._complete(rest[0], blocked, weight, bound):
                     heappush(heap, (cost + found[0], -next(tie), cost, prefix, blocked, found[1]))
                 continue

@@ -16,9 +16,9 @@ _LONGER = re.compile(r"([\w-]*[^\W\d][\w-]*)((?:\.[\w-]+)*\.[A-Za-z]{2,})?(\(\w{
 
 def only_cables(links: list[Link]) -> list[Link]:
     """A device lists a neighbour on a bundle of ports, and on each port in the bundle as well."""
-    seen = [ports_of(link) if is_from_a_neighbour(link.values) else frozenset() for link in links]
-    if not any(seen):
+    if not is_from_a_neighbour({header: None for link in links for header in link.values}):
         return links
+    seen = list(map(ports_of, links))
     bundled = [bool(ports) and all(is_aggregate(port) for _, port in ports) for ports in seen]
     cabled = {frozenset(link[:2]) for link, b in zip(links, bundled, strict=True) if not b}
     doubled = [b and frozenset(link[:2]) in cabled for link, b in zip(links, bundled, strict=True)]
@@ -47,8 +47,11 @@ def _mind_shared_ports(links: list[Link], seen: list[frozenset[tuple[Hashable, s
 
 def with_own_names(links: list[Link]) -> list[Link]:
     """`sw1.example.net` is `sw1`, if the table has both and shows that they are one device."""
+    written = dict.fromkeys(map(str, itertools.chain.from_iterable(link[:2] for link in links)))
+    if not any("." in name or "(" in name for name in written):
+        return links
     spellings: dict[str, list[str]] = defaultdict(list)
-    for name in dict.fromkeys(str(end) for link in links for end in link[:2]):
+    for name in written:
         if parts := _LONGER.fullmatch(name):
             spellings[parts[1].casefold()].append(name)
     alike = [names for names in spellings.values() if len(names) > 1]

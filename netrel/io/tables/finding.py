@@ -219,7 +219,9 @@ def _warn_of_other_ends(
 
 
 def _row(sheet: Sheet, number: int, cells: list[Any], names: list[str | None]) -> Values:
-    row: Any = {name: cell for name, cell in zip(names, cells, strict=False) if cell is not None}
+    row: Any = dict(zip(names, cells, strict=False))
+    if None in cells:
+        row = {name: cell for name, cell in zip(names, cells, strict=False) if cell is not None}
     if len(cells) > len(names) or None in row:
         raise InputError(
             f"There is a value under no column name in {sheet.place(number)}. Name its column; "

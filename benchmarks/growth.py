@@ -1,0 +1,70 @@
+"""Whole commands on long networks: what ten times the links cost in time and memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import networkx as nx
+
+from benchmarks.figure import Figure
+from benchmarks.processes import as_installed
+
+_SIZES = (3_000, 30_000)
+_COMMANDS = (
+    "analyze",
+    "analyze --protection 1+1",
+    "analyze --max-km 1000000",
+    "importance",
+    "paths",
+    "cuts --max-order 1",
+)
+
+
+def _shapes(links: int) -> dict[str, tuple[nx.Graph, int]]:
+    """Each with the node that is furthest from node 0."""
+    ladder = nx.ladder_graph(links // 3)
+    return {
+        "chain": (nx.path_graph(links + 1), links),
+        "ring": (nx.cycle_graph(links), links // 2),
+        "ladder": (ladder, len(ladder) - 1),
+        "tree": (nx.full_rary_tree(2, links + 1), links),
+    }
+
+
+def _cost(command: str, path: Path, target: int) -> tuple[float, float]:
+    """Seconds and peak kilobytes."""
+    name, *options = command.split()
+    arguments = [sys.executable, "-m", "netrel", name, str(path), "0", str(target), *options]
+    started = time.perf_counter()
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise RuntimeError(f"netrel {command} failed on {path.name}.")
+    return time.perf_counter() - started, usage.ru_maxrss
+
+
+def _written(folder: Path, links: int) -> Iterator[tuple[Path, int]]:
+    for name, (graph, target) in _shapes(links).items():
+        path = folder / f"{name} of {links}.csv"
+        rows = "".join(f"{tail},{head},1e8,4,10\n" for tail, head in graph.edges)
+        path.write_text(f"source,target,mtbf,mttr,length\n{rows}")
+        yield path, target
+
+
+def growth() -> Iterator[Figure]:
+    as_installed()
+    with tempfile.TemporaryDirectory() as folder:
+        files = list(zip(*(_written(Path(folder), links) for links in _SIZES), strict=True))
+        for command in _COMMANDS:
+            costs = [(_cost(command, *small), _cost(command, *large)) for small, large in files]
+            ratio = max(b / a for small, large in costs for a, b in zip(small, large, strict=True))
+            slowest = max(large[0] for _, large in costs)
+            what = f"`{command}`, 30,000 links (up to {slowest:.1f} s) over 3,000"
+            yield Figure(what, ratio, "×", at_most=15)
+
+
+PARTS = (growth,)
