@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 import subprocess
+from unittest import mock
 
 import networkx as nx
 import pytest
@@ -159,6 +160,24 @@ def test_what_if_in_a_browser_equals_the_commands(cli, write, tmp_path, argument
     assert len({down for _, down, _, _ in seen}) > 3
 
 
+@needs_browser
+def test_what_if_on_a_wide_network_holds_the_exact_answer(write, tmp_path):
+    graph = nx.relabel_nodes(nx.grid_2d_graph(10, 10), lambda node: "n{}{}".format(*node))
+    nx.set_edge_attributes(graph, 0.999, "availability")
+    netrel.report(graph, "n00", "n99", path=tmp_path / "report.html")
+    cases = [[], ["n00--n01"], ["n11"], ["n00--n01", "n11"], ["n00--n01", "n00--n10"]]
+    seen = in_browser(write, WHAT_IF.replace("CASES", json.dumps(cases)))
+    gaps = []
+    for case, (_, _, _, downtime) in zip(cases, seen, strict=True):
+        exact = netrel.availability(netrel.what_if(graph, down=case), "n00", "n99", exact=True)
+        shown = [float(n.replace(",", "")) for n in downtime.split(" min")[0].split(" to ")]
+        assert shown[0] <= exact.unavailability * 525_600 <= shown[-1], case
+        gaps.append(shown[-1] / max(shown[0], 1e-300) - 1)
+    assert 0 < gaps[0] < 0.05
+    assert gaps[1] < 0.05
+    assert (seen[1][2], seen[4][1]) == (["n00--n10"], 1)
+
+
 EXPLORER = """<!DOCTYPE html><iframe src="report.html" width="370" height="700"></iframe><pre></pre>
 <script>document.querySelector("iframe").onload = ({target}) => {
   const page = target.contentDocument, one = (query) => page.querySelector(query);
@@ -232,8 +251,11 @@ def test_a_routed_report_shows_the_routes_and_what_they_share():
     assert "may be split over many paths" in split
 
 
-def test_past_its_size_the_page_says_that_what_if_is_off():
+def test_past_its_size_the_page_gives_bounds_and_then_no_what_if(bridge):
     page = netrel.report(published("grid/11"), 0, 120, tolerance=1e-2)
+    assert "too large to embed whole" in page
+    with mock.patch("netrel.analysis.planning.what_if_diagram.MOST_ELEMENTS", 5):
+        page = netrel.report(bridge, "A", "B")
     assert "What-if is off" in page
     assert "data-model=" not in page
 

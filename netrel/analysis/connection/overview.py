@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from netrel.analysis.connection.availability import with_notes
-from netrel.analysis.connection.path_finder import NEGLIGIBLE, finder_for, has_paths
+from netrel.analysis.connection.path_finder import NEGLIGIBLE, PathFinder, finder_for, has_paths
 from netrel.analysis.options import Options
 from netrel.analysis.result import Path, Result, below_one
 from netrel.engine.circuit import in_series
@@ -68,7 +68,9 @@ def census(network: Network) -> Census:
     )
 
 
-def overview(direction: Direction, options: Options, top: int = 3) -> Overview:
+def overview(
+    direction: Direction, options: Options, top: int = 3, finder: PathFinder | None = None
+) -> Overview:
     network, result = direction.network, with_notes(direction, options)
     notes = result.notes
     count, complete = 0, False
@@ -76,7 +78,7 @@ def overview(direction: Direction, options: Options, top: int = 3) -> Overview:
     best: list[Path] = []
     try:
         if has_paths(direction):
-            finder = finder_for(direction)
+            finder = finder or finder_for(direction)
             finder.budget = options.budget()
             finder.too_wide = not result.exact and len(network.links) > _MOST_LINKS_TO_ORDER_AGAIN
             finder.budget.check(RANKING)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from netrel.analysis.connection.overview import Overview, overview
 from netrel.analysis.connection.pair_table import Pairs
 from netrel.analysis.connection.pairs import pairs_of, protected_pairs
-from netrel.analysis.connection.path_finder import has_paths
+from netrel.analysis.connection.path_finder import finder_for, has_paths
 from netrel.analysis.formulas.formula import Style, derive
 from netrel.analysis.formulas.record import Formula
 from netrel.analysis.formulas.spelling import readable
@@ -90,11 +90,14 @@ def dossier(
         direction, because = _furthest(wanted, check)
     else:
         direction, because = _worst(network, nodes, routing, pairs)
-    summary = overview(direction, options.for_one_of(4))
+    finder = finder_for(direction) if has_paths(direction) else None
+    summary = overview(direction, options.for_one_of(4), finder=finder)
     found = importances(direction, options.for_one_of(2))
     weakest = cuts = None
     with suppress(LimitError):
-        weakest = weakest_paths(direction, USUAL_TOP) if has_paths(direction) else None
+        if finder:
+            finder.budget = options.budget()
+            weakest = weakest_paths(direction, USUAL_TOP, finder)
     with suppress(LimitError):
         cuts = cuts_of(direction, 2)
     return Dossier(

@@ -1,35 +1,65 @@
-"""A direction recorded whole, so that a report can answer what-if without netrel."""
+"""A direction recorded, so that a report can answer what-if without netrel."""
 
+import statistics
+from contextlib import suppress
 from typing import NamedTuple
 
-from netrel.engine.circuit import Circuit
+from netrel.engine import strategy
+from netrel.engine.budget import Budget
+from netrel.engine.circuit import Chance, Circuit
 from netrel.engine.replay.backward_pass import whole_diagrams
-from netrel.engine.replay.decision_diagram import Decisions
+from netrel.engine.replay.decision_diagram import Decisions, reduced
 from netrel.engine.solver import Solver
 from netrel.errors import LimitError
 from netrel.model.direction import Direction
 
 # A node takes five or six bytes of the page, and each click tries every element alone.
-MOST_NODES, MOST_ELEMENTS = 250_000, 5000
+MOST_NODES, MOST_ELEMENTS = 250_000, 20_000
+# A pass with a tenth of the threshold has up to about this many times the decisions.
+_GROWTH = 3
+_THRESHOLDS = [10.0**-power for power in range(4, 19)]
+_MEGABYTES = 400
 
 
 class Recorded(NamedTuple):
-    """The direction is up when all the `factors` and all the `cores` are."""
+    """The direction is up when all the `factors` and all the `cores` are.
+
+    Unless it is `whole`, the cores leave unlikely states undecided, and so give bounds.
+    """
 
     circuit: Circuit
     factors: list[int]
     cores: list[Decisions]
+    whole: bool
 
 
 def recorded(direction: Direction) -> Recorded | None:
     """None if it is too large. Every element is a part, since any can be taken out of service."""
-    elements = len(direction.network.keys)
+    network = direction.network
+    elements = len(network.keys)
     if elements > MOST_ELEMENTS:
         return None
     solver = Solver(direction.problem(range(elements)), elements, pruned=True)
-    try:
-        return Recorded(
-            solver.circuit, list(solver.factors), whole_diagrams(solver, MOST_NODES, "")
-        )
-    except LimitError:
-        return None
+    with suppress(LimitError):
+        cores = whole_diagrams(solver, MOST_NODES, "")
+        return Recorded(solver.circuit, list(solver.factors), cores, True)
+    # An element that never fails would be left undecided as soon as it was taken out.
+    usual = statistics.median([each.down for each in network.chances if each.down] or [1e-3])
+    leaves = [each if each.down else Chance(1 - usual, usual) for each in network.chances]
+    likely = _likely_part(solver, solver.circuit.evaluate(leaves))
+    return Recorded(solver.circuit, list(solver.factors), likely, False) if likely else None
+
+
+def _likely_part(solver: Solver, chances: list[Chance]) -> list[Decisions]:
+    """The diagrams of ever less likely states, until they are as large as a page can hold."""
+    fitting: list[Decisions] = []
+    for threshold in _THRESHOLDS:
+        solution = solver.once(chances, threshold, Budget(None, _MEGABYTES), record=True)
+        cores = [reduced(outcome.diagram) for outcome in solution.outcomes if outcome.diagram]
+        nodes = sum(len(core.parts) for core in cores)
+        if solution.stopped_by or nodes > MOST_NODES:
+            break
+        fitting = cores
+        if _GROWTH * nodes > MOST_NODES or solution.gap < strategy.DEFAULT_TOLERANCE**2:
+            break
+    return fitting

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from netrel.analysis.connection.path_finder import finder_for
+from netrel.analysis.connection.path_finder import PathFinder, finder_for
 from netrel.analysis.result import Path
 from netrel.model.direction import Direction
 
@@ -34,9 +34,9 @@ class WeakestPaths:
         )
 
 
-def weakest_paths(direction: Direction, top: int) -> WeakestPaths:
-    """Fixed routes come in their own order."""
-    finder = finder_for(direction)
+def weakest_paths(direction: Direction, top: int, finder: PathFinder | None = None) -> WeakestPaths:
+    """Fixed routes come in their own order. A `finder` that has counted the paths saves time."""
+    finder = finder or finder_for(direction)
     if direction.routing.fixed:
         routes = list(map(finder.record, direction.fixed.walks))
         return WeakestPaths(direction, routes[:top], len(routes), True, True)

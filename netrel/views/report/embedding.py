@@ -20,6 +20,7 @@ def embedded(network: Network, found: Recorded) -> str:
         "failing": sorted(network.failing),
         "gates": [[int(kind == SERIES), *inputs] for kind, inputs in found.circuit.gates],
         "factors": found.factors,
+        "whole": found.whole,
         "cores": [[core.root, len(core.parts), _packed(core)] for core in found.cores],
     }
     return json.dumps(model, separators=(",", ":"))

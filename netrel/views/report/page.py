@@ -161,6 +161,7 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
         map=drawing(network, found),
         model=embedded(network, found.recorded) if found.recorded else None,
         model_limit=LIMIT,
+        bounded_model=bool(found.recorded and not found.recorded.whole),
         data=_data(network),
         notes=list(
             dict.fromkeys([*notes, *direction_text.optional_notes(network), *overview.notes])

@@ -1,6 +1,6 @@
 // What if: replay the recorded direction with some elements down. `embedding.py` wrote the model.
 // Up and down are carried side by side, since neither can be had from the other when it is tiny.
-const ENDS = 3, FAILS = 1, WORKS = 2, NEVER = -2, MINUTES_PER_YEAR = 525600;
+const ENDS = 3, UNDECIDED = 0, FAILS = 1, WORKS = 2, NEVER = -2, MINUTES_PER_YEAR = 525600;
 
 function unpack([root, size, text]) {
   const bytes = atob(text), [part, low, high] = [0, 1, 2].map(() => new Int32Array(size));
@@ -30,7 +30,8 @@ function all(parts, good, bad) {
   return [every, some];
 }
 
-function solve(model, out) {
+// A diagram that is not whole leaves some states undecided. Taken as up or as down, they give bounds.
+function solve(model, out, undecided = WORKS) {
   const up = [...model.up], down = [...model.down];
   for (const element of out) [up[element], down[element]] = [0, 1];
   for (const [inSeries, ...inputs] of model.gates) {
@@ -43,6 +44,7 @@ function solve(model, out) {
     for (const [chances, end] of [[up, WORKS], [down, FAILS]]) {
       const value = new Float64Array(part.length);
       value[end] = 1;
+      value[UNDECIDED] = +(end === undecided);
       for (let node = ENDS; node < part.length; node++) {
         value[node] = up[part[node]] * value[high[node]] + down[part[node]] * value[low[node]];
       }
@@ -53,20 +55,21 @@ function solve(model, out) {
   return model.factors.includes(NEVER) ? [0, 1] : all(parts, up, down);
 }
 
-// Whether the direction is up with just these elements down.
-function holds(model, out) {
+// WORKS, FAILS or UNDECIDED, with just these elements down.
+function state(model, out) {
   const leaves = model.up.length, isUp = new Uint8Array(leaves + model.gates.length).fill(1);
   for (const element of out) isUp[element] = 0;
   model.gates.forEach((gate, index) => {
     const inSeries = gate[0];
     isUp[leaves + index] = gate.some((part, at) => at && isUp[part] !== inSeries) ? 1 - inSeries : inSeries;
   });
-  return model.factors.every((part) => part !== NEVER && (part < 0 || isUp[part]))
-    && model.cores.every(({ root, part, low, high }) => {
-      let node = root;
-      while (node >= ENDS) node = (isUp[part[node]] ? high : low)[node];
-      return node === WORKS;
-    });
+  if (model.factors.some((part) => part === NEVER || (part >= 0 && !isUp[part]))) return FAILS;
+  const ends = model.cores.map(({ root, part, low, high }) => {
+    let node = root;
+    while (node >= ENDS) node = (isUp[part[node]] ? high : low)[node];
+    return node;
+  });
+  return [FAILS, UNDECIDED].find((end) => ends.includes(end)) ?? WORKS;
 }
 
 function figure(value, digits) {
@@ -82,10 +85,36 @@ function availabilityText(up, down) {
   return decimals > 15 ? `1 - ${figure(down, 4)}` : (1 - down).toFixed(decimals).replace(/0+$/, "");
 }
 
+// Rounded outwards, so that what is shown still holds.
+function rangeText(low, high, digits) {
+  const rounded = (value, round) => {
+    const step = value && 10 ** (Math.floor(Math.log10(value)) - digits + 1);
+    return figure(value && round(value / step) * step, digits);
+  };
+  return `${rounded(low, Math.floor)} to ${rounded(high, Math.ceil)}`;
+}
+
+function availabilityRange(least, most) {
+  const decimals = Math.min(15, 3 - Math.floor(Math.log10(most))), scale = 10 ** decimals;
+  const [low, high] = [Math.floor((1 - most) * scale), Math.ceil((1 - least) * scale)];
+  return [low, high].map((each) => (Math.max(each, 0) / scale).toFixed(decimals)).join(" to ");
+}
+
+function answer(model, out) {
+  const isCut = state(model, out) === FAILS, [up, down] = isCut ? [0, 1] : solve(model, out);
+  const most = model.whole || isCut ? down : solve(model, out, FAILS)[1];
+  const minutes = [down, most].map((each) => each * MINUTES_PER_YEAR), exact = most === down;
+  return {
+    up, down, most,
+    availability: exact ? `${availabilityText(up, down)} (exact)` : `${availabilityRange(down, most)} (proven bounds)`,
+    downtime: exact ? figure(minutes[0], 4) : rangeText(...minutes, 4),
+  };
+}
+
 function startWhatIf(panel) {
   const model = JSON.parse(panel.dataset.model), out = new Set();
   model.cores = model.cores.map(unpack);
-  const asBuilt = solve(model, [])[1];
+  const asBuilt = answer(model, []);
 
   function button(element, hint, act) {
     const made = document.createElement("button");
@@ -102,15 +131,17 @@ function startWhatIf(panel) {
   }
 
   function update() {
-    const [up, down] = solve(model, out), joined = holds(model, out);
-    const singles = joined ? model.failing.filter((e) => !out.has(e) && !holds(model, [...out, e])) : [];
-    Object.assign(panel.dataset, { availability: up, unavailability: down });
-    const was = out.size ? ` (was ${figure(asBuilt * MINUTES_PER_YEAR, 4)})` : "";
-    byId("now-availability").textContent = `${availabilityText(up, down)} (exact)`;
-    byId("now-downtime").textContent = `${figure(down * MINUTES_PER_YEAR, 4)} min a year${was}`;
-    const none = joined ? "none" : "the direction is already down";
+    const now = answer(model, out), joined = state(model, out);
+    const alone = (joined === WORKS ? model.failing : []).filter((e) => !out.has(e)).map((e) => [e, state(model, [...out, e])]);
+    const singles = alone.filter(([, end]) => end === FAILS).map(([e]) => e);
+    const more = alone.some(([, end]) => end === UNDECIDED);
+    Object.assign(panel.dataset, { availability: now.up, unavailability: now.down, mostUnavailability: now.most });
+    byId("now-availability").textContent = now.availability;
+    byId("now-downtime").textContent = `${now.downtime} min a year${out.size ? ` (was ${asBuilt.downtime})` : ""}`;
+    const none = joined === FAILS ? "the direction is already down" : more || joined === UNDECIDED ? "not known" : "none";
     const list = (id, items, empty) => byId(id).replaceChildren(...(items.length ? items : [empty]));
     list("now-singles", singles.map((e) => button(e, "Find it on the map", () => find(nameOf(shapeOf(e))))), none);
+    if (more && singles.length) byId("now-singles").append(" and perhaps others");
     list("now-out", [...out].map((e) => button(e, "Put it back", () => { toggle(e); map.focus(); })), "nothing");
     for (const [name, elements] of [["single", singles], ["taken", [...out]]]) {
       for (const shape of map.querySelectorAll("." + name)) shape.classList.remove(name);
