@@ -1,6 +1,8 @@
 """Whole commands on long networks: what ten times the links cost in time and memory."""
 
+import math
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -12,6 +14,7 @@ import networkx as nx
 
 from benchmarks.figure import Figure
 from benchmarks.processes import as_installed
+from benchmarks.timing import SECONDS
 
 _SIZES = (3_000, 30_000)
 _COMMANDS = (
@@ -36,12 +39,15 @@ def _shapes(links: int) -> dict[str, tuple[nx.Graph, int]]:
 
 
 def _cost(command: str, path: Path, target: int) -> tuple[float, float]:
-    """Seconds and peak kilobytes."""
+    """Seconds and peak kilobytes; infinite if it had to be stopped."""
     name, *options = command.split()
     arguments = [sys.executable, "-m", "netrel", name, str(path), "0", str(target), *options]
     started = time.perf_counter()
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        resource.prlimit(child.pid, resource.RLIMIT_CPU, (SECONDS, SECONDS))
         _, status, usage = os.wait4(child.pid, 0)
+    if usage.ru_utime + usage.ru_stime > SECONDS - 1:
+        return math.inf, math.inf
     if status:
         raise RuntimeError(f"netrel {command} failed on {path.name}.")
     return time.perf_counter() - started, usage.ru_maxrss
@@ -61,7 +67,8 @@ def growth() -> Iterator[Figure]:
         files = list(zip(*(_written(Path(folder), links) for links in _SIZES), strict=True))
         for command in _COMMANDS:
             costs = [(_cost(command, *small), _cost(command, *large)) for small, large in files]
-            ratio = max(b / a for small, large in costs for a, b in zip(small, large, strict=True))
+            pairs = (pair for small, large in costs for pair in zip(small, large, strict=True))
+            ratio = max(b / a if b < math.inf else b for a, b in pairs)
             slowest = max(large[0] for _, large in costs)
             what = f"`{command}`, 30,000 links (up to {slowest:.1f} s) over 3,000"
             yield Figure(what, ratio, "×", at_most=15)

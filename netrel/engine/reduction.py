@@ -7,7 +7,7 @@ Series chains and parallel links become gates of a circuit. What cannot be reduc
 from netrel import collector
 from netrel.engine.blocks import split
 from netrel.engine.circuit import ALWAYS, NEVER, Circuit
-from netrel.engine.problem import Link, Problem, distances, joined
+from netrel.engine.problem import Limits, Link, Problem, distances, joined
 
 
 @collector.paused()
@@ -50,12 +50,22 @@ def reduce(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]
 
 
 def _with_condition(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]]:
-    """Gates know no lengths or capacities, so that only the terminals can be taken out."""
+    """Gates know no lengths or capacities, so that only what every route needs can be taken out."""
     factors = [problem.nodes[node] for node in problem.terminals]
     problem = problem._replace(nodes=problem.nodes | dict.fromkeys(problem.terminals, ALWAYS))
     if NEVER in factors or not joined(problem):
         return [NEVER], []
-    return [part for part in factors if part != ALWAYS], [_unshare(circuit, problem)]
+    problem = _unshare(circuit, problem)
+    if isinstance(problem.condition, Limits):
+        blocks = split(problem) or []
+        cut_nodes = [block.terminals[0] for block in blocks[1:]]
+        bridges = dict.fromkeys(block.links[0].part for block in blocks if len(block.links) == 1)
+        factors += [*(problem.nodes[node] for node in cut_nodes), *bridges]
+        problem = problem._replace(
+            nodes=problem.nodes | dict.fromkeys(cut_nodes, ALWAYS),
+            links=[k._replace(part=ALWAYS) if k.part in bridges else k for k in problem.links],
+        )
+    return [part for part in factors if part != ALWAYS], [problem]
 
 
 def _in_every_link(problem: Problem) -> frozenset[int]:

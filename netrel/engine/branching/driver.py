@@ -70,7 +70,7 @@ class Branching:
             depth = runner.advance(arcs, scratch, tree, table, risk, threshold, until)
             work, forecast = (
                 int(scratch.counters[0]) * strategy.ARC_COMPILED,
-                _PLAIN_ARCS * strategy.ARC_PLAIN,
+                max(_PLAIN_ARCS, len(arcs.head)) * strategy.ARC_PLAIN,  # a search is not cut short
             )
             if depth == OVERFLOW:
                 raise overflow()
