@@ -1,8 +1,6 @@
 """Whole commands on long networks: what ten times the links cost in time and memory."""
 
 import math
-import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -16,6 +14,11 @@ from benchmarks.figure import Figure
 from benchmarks.processes import as_installed
 from benchmarks.timing import SECONDS
 
+# The peak that the system reports for a child would include this process's own.
+_MEASURED = (
+    "import atexit, runpy; atexit.register(lambda: print(open('/proc/self/status').read())); "
+    "runpy.run_module('netrel', run_name='__main__')"
+)
 _SIZES = (3_000, 30_000)
 _COMMANDS = (
     "analyze",
@@ -41,16 +44,13 @@ def _shapes(links: int) -> dict[str, tuple[nx.Graph, int]]:
 def _cost(command: str, path: Path, target: int) -> tuple[float, float]:
     """Seconds and peak kilobytes; infinite if it had to be stopped."""
     name, *options = command.split()
-    arguments = [sys.executable, "-m", "netrel", name, str(path), "0", str(target), *options]
+    arguments = [sys.executable, "-c", _MEASURED, name, str(path), "0", str(target), *options]
     started = time.perf_counter()
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        resource.prlimit(child.pid, resource.RLIMIT_CPU, (SECONDS, SECONDS))
-        _, status, usage = os.wait4(child.pid, 0)
-    if usage.ru_utime + usage.ru_stime > SECONDS - 1:
+    try:
+        done = subprocess.run(arguments, capture_output=True, timeout=SECONDS, check=True)
+    except subprocess.TimeoutExpired:
         return math.inf, math.inf
-    if status:
-        raise RuntimeError(f"netrel {command} failed on {path.name}.")
-    return time.perf_counter() - started, usage.ru_maxrss
+    return time.perf_counter() - started, int(done.stdout.split(b"VmHWM:")[1].split()[0])
 
 
 def _written(folder: Path, links: int) -> Iterator[tuple[Path, int]]:
