@@ -50,22 +50,50 @@ def reduce(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]
 
 
 def _with_condition(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]]:
-    """Gates know no lengths or capacities, so that only what every route needs can be taken out."""
+    """Gates know no lengths or capacities, so that links in parallel must stay apart."""
     factors = [problem.nodes[node] for node in problem.terminals]
     problem = problem._replace(nodes=problem.nodes | dict.fromkeys(problem.terminals, ALWAYS))
     if NEVER in factors or not joined(problem):
         return [NEVER], []
     problem = _unshare(circuit, problem)
     if isinstance(problem.condition, Limits):
-        blocks = split(problem) or []
-        cut_nodes = [block.terminals[0] for block in blocks[1:]]
-        bridges = dict.fromkeys(block.links[0].part for block in blocks if len(block.links) == 1)
-        factors += [*(problem.nodes[node] for node in cut_nodes), *bridges]
-        problem = problem._replace(
-            nodes=problem.nodes | dict.fromkeys(cut_nodes, ALWAYS),
-            links=[k._replace(part=ALWAYS) if k.part in bridges else k for k in problem.links],
-        )
+        needed, problem = _without_bridges(_in_chains(circuit, problem, problem.condition))
+        factors += needed
     return [part for part in factors if part != ALWAYS], [problem]
+
+
+def _in_chains(circuit: Circuit, problem: Problem, limits: Limits) -> Problem:
+    """A link-node-link chain becomes one link, which uses what all three did."""
+    nodes, links, uses = dict(problem.nodes), dict(enumerate(problem.links)), list(limits.of_links)
+    around: dict[int, set[int]] = {node: set() for node in nodes}
+    for index, link in links.items():
+        around[link.tail].add(index)
+        around[link.head].add(index)
+    for node in (n for n in problem.nodes if n not in problem.terminals and len(around[n]) == 2):
+        kept, gone = sorted(around[node])
+        ends = [links[each].tail + links[each].head - node for each in (kept, gone)]
+        if len({node, *ends}) == 3 and (
+            chain := _chain(circuit, ends, links[kept], nodes[node], links[gone])
+        ):
+            own = limits.of_nodes.get(node, [0.0] * len(limits.most))
+            uses[kept] = tuple(map(sum, zip(uses[kept], own, uses[gone], strict=True)))
+            links[kept] = chain
+            around[ends[1]] ^= {kept, gone}
+            del links[gone], nodes[node]
+    merged = limits._replace(of_links=[uses[index] for index in links])
+    return problem._replace(nodes=nodes, links=list(links.values()), condition=merged)
+
+
+def _without_bridges(problem: Problem) -> tuple[list[int], Problem]:
+    """The parts of the nodes and links that every route takes, and the problem with those up."""
+    blocks = split(problem) or []
+    cut_nodes = [block.terminals[0] for block in blocks[1:]]
+    bridges = dict.fromkeys(block.links[0].part for block in blocks if len(block.links) == 1)
+    rest = problem._replace(
+        nodes=problem.nodes | dict.fromkeys(cut_nodes, ALWAYS),
+        links=[k._replace(part=ALWAYS) if k.part in bridges else k for k in problem.links],
+    )
+    return [*(problem.nodes[node] for node in cut_nodes), *bridges], rest
 
 
 def _in_every_link(problem: Problem) -> frozenset[int]:

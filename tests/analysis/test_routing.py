@@ -1,6 +1,7 @@
 """Services as they are carried: every kind of routing against brute force, and known values."""
 
 import itertools
+import math
 from collections import Counter
 from fractions import Fraction
 
@@ -341,6 +342,16 @@ def test_net2plans_ip_layer_rides_on_its_fibres(cli):
     )
     assert upper["unavailability"] >= lower["unavailability"] * (1 - 1e-9)
     assert upper["elements"][0]["kind"] == "risk group"
+
+
+@pytest.mark.filterwarnings("ignore:.*every path is within it")
+@pytest.mark.parametrize(("hops", "ways"), [(299, 0), (300, 1), (699, 1), (700, 2)])
+def test_a_long_ring_under_a_limit_is_exact(hops, ways):
+    ring = nx.cycle_graph(1000)
+    nx.set_edge_attributes(ring, 0.999, "availability")
+    found = netrel.availability(ring, 0, 300, routing=netrel.Routing(max_hops=hops))
+    down = math.prod(1 - 0.999**length for length in (300, 700)[:ways])
+    assert (found.exact, found.unavailability) == (True, close(down, 1e-9))
 
 
 def test_paths_that_the_time_limit_cut_short_are_said_to_be(cli):

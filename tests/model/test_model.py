@@ -3,6 +3,8 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from networks import close
 
 import netrel
@@ -168,3 +170,10 @@ def test_a_one_way_link_beside_a_two_way_one_goes_by_its_printed_name(cli, write
         for line in cli("paths", mixed, "A", "B").out.splitlines()[2:4]
     ]
     assert [up("--route", route) for route in routes] == [0.99, 0.9]
+
+
+@given(st.from_regex(r"[1-9][0-9]{0,8}(\.[0-9]{1,12})?(e-?[0-9])?", fullmatch=True))
+def test_a_number_as_text_is_the_same_with_and_without_its_unit(text):
+    bare, with_unit = (one_node(mtbf=each, mttr=1e-10) for each in (text, f"{text} h"))
+    found = [netrel.availability(graph, "A", "B").unavailability for graph in (bare, with_unit)]
+    assert found[0] == found[1] == close(1 / (1 + 10**10 * Fraction(text)))

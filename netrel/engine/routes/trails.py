@@ -2,10 +2,11 @@
 long the walk is.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Trail(NamedTuple):
+@dataclass(slots=True, eq=False, repr=False)
+class Trail:
     node: int
     link: int = -1
     hops: int = 0
