@@ -209,3 +209,20 @@ def test_dot_has_the_edges_that_graphviz_finds(write, random):
     assert sorted((sorted(ends), cost) for *ends, cost in edges) == sorted(
         (sorted(ends), float(cost)) for *ends, cost in rows
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{LLDP}A,Port 1,B,Port 1\nA,uplink2,B,uplink2",
+        "from,from port,to,to port\nA,slot1.1,B,slot1.1\nA,slot1.2,B,slot1.2",
+        "from,from port,to,to port\nA,P1.1,B,P1.1\nA,P1.2,B,P1.2",
+        f"{LLDP}A,ge.1.1,B,ge.1.1\nA,ge.1.2,B,ge.1.2",
+    ],
+)
+def test_plain_ports_are_no_bundles_and_no_subinterfaces(analysed, text):
+    assert analysed(text) == (close(0.99), "")
+
+
+def test_a_switch_with_short_port_names_is_no_panel(analysed):
+    assert analysed(f"{EXPORT}1,e0,F0/1,A,S\n2,F0/2,e0,S,B") == (close(0.81), "")

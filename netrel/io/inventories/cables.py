@@ -14,7 +14,7 @@ from netrel.io.inventories.ports import looks_like_a_port, port_headers
 from netrel.io.tables.ends import SOURCE, TARGET, port_side
 from netrel.io.tables.finding import Table
 
-_FACE = re.compile(r"front|rear|splice|^[fr]p?(?=\W?\d)|(?<=\d)[fr]$", re.IGNORECASE)
+_FACE = re.compile(r"front|rear|splice|^[fr]p?(?=\W?\d+$)|(?<=\d)[fr]$", re.IGNORECASE)
 _PLAIN_PORT = re.compile(r"((port|p|fib(er|re)|f)\W?)?\d+", re.IGNORECASE)
 _NO_TRAFFIC = re.compile(r"(dcim)?(console(server)?port|power(port|outlet|feed))")
 _ADD_DEVICES = (

@@ -26,10 +26,13 @@ _KINDS = (
     "serial",
 )
 _PARTS = re.compile(r"(\d+ge|[a-z][a-z-]*)\W?(\d.*)")
-# A VLAN on a port is no cable of its own. Some makers number plain ports as in port1.2 or ge.1.2.
-_SUBINTERFACE = re.compile(r"((?!port\d)(?:\d+ge|[a-z][a-z-]*)\d[\d/:]*)\.\d+")
-_AGGREGATE = re.compile(
-    r"(portchannel|ae|be|bundleether|bond|ethtrunk|trk|lag|bagg|bridgeaggregation)\d+"
+_BUNDLES = "po|port-?channel|ae|be|bundle-?ether|bond|eth-?trunk|trk|lag|bagg|bridge-?aggregation"
+_AGGREGATE = re.compile(rf"({_BUNDLES})-?\d+(\.\d+)?")
+# A VLAN on a port is no cable of its own. On other kinds of port, as in slot1.2 or ge.1.2, what
+# follows the point may be the port's number.
+_SUBINTERFACE = re.compile(
+    rf"((?:{_BUNDLES}|(?:et|gi|fa|te|tw|fo|hu)[a-z]*|\w*ethernet|\d*[xfh]?ge|xe|swp)-?\d[\d/:]*)"
+    r"\.\d+"
 )
 _LIKE_A_PORT = re.compile(
     r"(eth(ernet)?|e[mnt]\w{0,2}|[gxf]e|gi\w*|te\w*|fa\w*|hu\w*|swp|mgmt|ma\w*ment|port|console|"
@@ -49,13 +52,16 @@ def spelt_out(port: str) -> str:
     if not (parts := _PARTS.fullmatch(port)):
         return port
     short = parts[1].replace("-", "")
+    if short in ("p", "port"):  # no start of "portchannel"
+        return "port" + parts[2]
     kinds = (each.split() for each in _KINDS)
     fitting = (names[0] for names in kinds if any(name.startswith(short) for name in names))
     return next(fitting, short) + parts[2]
 
 
 def is_aggregate(port: str) -> bool:
-    return bool(_AGGREGATE.fullmatch(spelt_out(port)))
+    """Of a port that has been spelt out."""
+    return bool(_AGGREGATE.fullmatch(port))
 
 
 def looks_like_a_port(name: object) -> bool:
