@@ -237,13 +237,13 @@ def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Proble
 
 
 def _one_sweep_pays(count: int, problem: Problem) -> bool:
-    from netrel.engine.sweep.kernels import pairs
-
     links = len(problem.links)
     if count <= _FEW_PAIRS or links <= _FEW_LINKS:
         return False
     if links - len(problem.nodes) > _FEW_CYCLES or count * links > MAX_SINGLY:
         return True
+    from netrel.engine.sweep.kernels import pairs
+
     singly = count * links * strategy.PAIR_LINK_IN_NUMPY
     return strategy.use_compiled(singly, pairs)
 
