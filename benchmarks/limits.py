@@ -121,6 +121,10 @@ _XLSX_NAMES = '<row r="{0}"><c r="A{0}" t="s"><v>{0}</v></c><c r="B{0}" t="s"><v
 _XLSX_NUMBERS = '<row r="{0}"><c r="A{0}"><v>1</v></c><c r="B{0}"><v>2</v></c></row>'
 _POINT = '{"type":"Feature","geometry":{"type":"Point","coordinates":[1.5,2.5]},"id":@}'
 _LINE = '{"type":"Feature","geometry":{"type":"LineString","coordinates":[[%d,%g],[%d.5,%g]]}}'
+_NAMED_LINE = (
+    '{"type":"Feature","properties":{"from":"n@","to":"n^"},'
+    '"geometry":{"type":"LineString","coordinates":[[1.5,2.5],[2.5,3.5]]}}'
+)
 _COLLECTION = '{"type":"FeatureCollection","features":[%s]}'
 _LAB = "topology:\n  nodes:\n%s  links:\n%s"
 FILES: dict[str, Maker] = {
@@ -181,6 +185,7 @@ FILES: dict[str, Maker] = {
     ),
     "points.geojson": text(_COLLECTION, (_POINT, PAST), separator=","),
     "lines.geojson": loose_lines,
+    "named-lines.geojson": text(_COLLECTION, (_NAMED_LINE, HALF), separator=","),
     "gnpy.json": chain(
         '{"elements":[%s],"connections":[%s]}',
         '{"uid":"@","type":"Roadm"}',

@@ -1,5 +1,6 @@
 """Attributes that hold whole tables: the catalogue and the risk groups."""
 
+import itertools
 import json
 from collections import Counter
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from netrel.attributes.vocabulary import GROUP, LINK, NODE, TYPE
 from netrel.errors import InputError, LimitError
 
 MAX_NESTING = 100
+_HOLDERS = {dict, list}
 # Graph attributes that map names to attributes.
 DEFINITIONS = {"equipment": TYPE, "risk_groups": GROUP}
 DEFAULTS = {NODE: "node_default", LINK: "edge_default"}
@@ -66,12 +68,10 @@ def element_default(graph: Mapping[str, Any], owner: str) -> Values:
 
 
 def _shallow(data: Any) -> Any:
-    level = [data]
-    for _ in range(MAX_NESTING + 1):
-        holders = (each for each in level if type(each) in (dict, list))
-        level = [
-            inner for each in holders for inner in (each.values() if type(each) is dict else each)
-        ]
+    level = [data] if type(data) in _HOLDERS else []
+    for _ in range(MAX_NESTING):
+        inside = (each.values() if type(each) is dict else each for each in level)
+        level = [each for each in itertools.chain.from_iterable(inside) if type(each) in _HOLDERS]
         if not level:
             return data
     raise too_deep()

@@ -70,12 +70,13 @@ def as_flag(value: object) -> bool | None:
 
 def literal(text: str) -> float | Decimal:
     """A number in a program's notation, with all its digits if a float might not hold them."""
-    number = float.fromhex(text) if quantities.HEXADECIMAL.fullmatch(text) else float(text)
-    return (
-        Decimal(text)
-        if len(text) > 16 and 0.999 < number <= 1 and "x" not in text.lower()
-        else number
-    )
+    try:
+        number = float(text)
+    except ValueError:
+        if quantities.HEXADECIMAL.fullmatch(text):
+            return float.fromhex(text)
+        raise
+    return Decimal(text) if len(text) > 16 and 0.999 < number <= 1 else number
 
 
 def read(name: str, raw: object, place: str) -> Any:

@@ -108,7 +108,8 @@ class Source:
 
 def _check_json_count(text: str) -> None:
     """Of the nodes and links, in less time and memory than it takes to keep them."""
-    if not too_many(text.count("{")):
+    is_map = '"FeatureCollection"' in text[:100]
+    if not too_many(text.count('"Feature"' if is_map else "{")):
         return
     try:
         # Each node and link is forgotten as soon as it is parsed.

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import IO, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -68,7 +68,7 @@ class _Count:
 
 
 def stream(
-    content: str | IO[bytes],
+    content: str | IO[bytes] | Iterable[bytes],
     start: Callable[[str, Attributes], object],
     end: Callable[[str], object],
     text: Callable[[str], object] | None = None,
@@ -99,8 +99,10 @@ def stream(
     if isinstance(content, str):
         parser.Parse(content, True)
         return
-    # In large pieces, because expat starts again on a tag that a piece cuts in two.
-    while piece := content.read(1 << 22):
+    if hasattr(content, "read"):
+        # In large pieces, because expat starts again on a tag that a piece cuts in two.
+        content = iter(functools.partial(content.read, 1 << 22), b"")
+    for piece in content:
         parser.Parse(piece)
     parser.Parse(b"", True)
 

@@ -4,6 +4,7 @@
 """
 
 import json
+import warnings
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import netrel
 from netrel.errors import LimitError
 from netrel.io import files, yaml
 from netrel.io.formats.linklist import LINKS
+from netrel.io.formats.sites import Sites
 from netrel.io.source import Source
 from netrel.io.tables import cells
 
@@ -57,9 +59,22 @@ XML = {
 }
 JSON = {
     "node-link": {"nodes": IDS, "edges": ENDS},
-    "geojson": {"type": "FeatureCollection", "features": IDS + ENDS},
+    "geojson": {"type": "FeatureCollection", "features": [{"type": "Feature"}] * COUNT},
+    "geojson, typed last": {"features": IDS + ENDS, "type": "Feature"},
     "ofds": {"networks": [{"nodes": IDS}, {"spans": ENDS}]},
     "gnpy": {"elements": IDS, "connections": ENDS},
+}
+# Each line ends 50 m from where the next one starts.
+ROUTES = [{"type": "LineString", "coordinates": [[n, 0.00045], [n + 1, 0]]} for n in range(3)]
+LINES = [{"geometry": route} for route in ROUTES]
+SITE = {"geometry": {"type": "Point", "coordinates": [1, 0.0002]}}
+NAMED = [line | {"properties": ends} for line, ends in zip(LINES, ENDS, strict=True)]
+MAPS = {
+    "loose": {"type": "FeatureCollection", "features": LINES},
+    "one site": {"type": "FeatureCollection", "features": [SITE, *LINES]},
+    "named": {"type": "FeatureCollection", "features": NAMED},
+    "partly named": {"type": "FeatureCollection", "features": NAMED[:1] + LINES[1:]},
+    "ofds": {"spans": [{"route": route} for route in ROUTES]},
 }
 YAML = {
     "block": "topology:\n  nodes:\n{}  links:\n{}other:\n  links:\n    - x\n".format(
@@ -93,6 +108,16 @@ def test_xml_is_counted_before_its_tree_is_built(monkeypatch, write, name):
 @pytest.mark.parametrize("name", JSON)
 def test_json_is_counted_before_it_is_kept(monkeypatch, write, name):
     check_boundary(monkeypatch, lambda: Source(write("a.json", json.dumps(JSON[name]))).json)
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_a_map_is_counted_before_its_lines_are_joined(monkeypatch, write, name):
+    path = write("a.json", json.dumps(MAPS[name]))
+    with warnings.catch_warnings(action="ignore"):
+        check_boundary(monkeypatch, lambda: netrel.load(path))
+    monkeypatch.setattr(Sites, "join", lambda *_: pytest.fail("joined"))
+    with pytest.raises(LimitError):
+        netrel.load(path)
 
 
 @pytest.mark.parametrize("name", YAML)

@@ -247,3 +247,14 @@ def test_a_damaged_workbook_is_read_or_refused(tmp_path, capfd, ending, random, 
         warnings.simplefilter("ignore", NetrelWarning)
         netrel.load(path)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("name", ["kinds", "kinds-1904", "network"])
+def test_plain_rows_are_read_as_the_xml_parser_reads_them(name, tmp_path):
+    original, commented = BOOKS / f"{name}.xlsx", tmp_path / "commented.xlsx"
+    unseen = b'<!-- <row r="999"><c r="A999"><v>1</v></c></row> -->'
+    with zipfile.ZipFile(original) as old, zipfile.ZipFile(commented, "w") as new:
+        for member in old.namelist():
+            new.writestr(member, old.read(member).replace(b"<sheetData>", b"<sheetData>" + unseen))
+    with warnings.catch_warnings(action="ignore"):
+        assert Source(original).book == Source(commented).book

@@ -1,7 +1,8 @@
 """GeoJSON (RFC 7946): points are sites and lines are links."""
 
+import functools
 import json
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 from netrel.attributes import suspects
@@ -9,9 +10,10 @@ from netrel.attributes.geography import course_of, located
 from netrel.attributes.values import Values, is_blank
 from netrel.errors import InputError, warn
 from netrel.io.document import Document, text_ids
-from netrel.io.files import check_count
+from netrel.io.files import check_count, too_many
 from netrel.io.formats import linklist, ofds
 from netrel.io.formats.nodelink import finite
+from netrel.io.formats.site_count import Drawn, check_map
 from netrel.io.formats.sites import GEOMETRY, Line, Sites, courses, place_of
 from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
@@ -30,6 +32,9 @@ def read(source: Source) -> Document:
     data = source.json
     features = data["features"] if data["type"] == "FeatureCollection" else [data]
     check_count(len(features))
+    end_headers = functools.cache(lambda headers: _end_headers(headers, source))
+    if too_many(3 * len(features)):
+        _check_count(features, end_headers)
     document = Document(graph=dict(data.get(_OURS, {})), deliberate=_OURS in data)
     account_for(document, [data], _COLLECTION if "features" in data else _FEATURE, "the file")
     ofds.mind_other_files(document, data.get("links"))
@@ -43,7 +48,8 @@ def read(source: Source) -> Document:
         if kind == "MultiPoint" and len(geometry["coordinates"]) == 1:
             geometry, kind = {"coordinates": geometry["coordinates"][0]}, "Point"
         is_line = kind in ("LineString", "MultiLineString")
-        ends = _ends(values, source) if is_line or not kind else [None, None]
+        headers = end_headers(tuple(values)) if is_line or not kind else ()
+        ends = [values.pop(header) for header in headers] or [None, None]
         prefix = prefixes.get(_network_of(values), "")
         if is_line or None not in ends:
             embedded += [(end, prefix) for end in ends if isinstance(end, dict)]
@@ -61,6 +67,18 @@ def read(source: Source) -> Document:
             ofds.add_node(sites, node, prefix)
     sites.join(ofds.with_fibre_lengths(lines, sites))
     return document
+
+
+def _check_count(features: list[Any], end_headers: Callable[[Any], list[str]]) -> None:
+    sites, lines = [], list[Drawn]()
+    for feature in features:
+        values, geometry = feature.get("properties") or {}, feature.get("geometry") or {}
+        kind, headers = geometry.get("type"), end_headers(tuple(values))
+        if kind in ("LineString", "MultiLineString") or (headers and not kind):
+            lines.append(([values[header] for header in headers] or (None, None), geometry))
+        elif kind in ("Point", "MultiPoint", None):
+            sites.append(geometry)
+    check_map(sites, lines)
 
 
 def _network_of(properties: Values) -> str | None:
@@ -87,15 +105,16 @@ def _name(values: Values, source: Source, otherwise: str) -> Hashable:
     return otherwise
 
 
-def _ends(values: Values, source: Source) -> list[Any]:
-    headers, ends = list(values), dict[str, str]()
+def _end_headers(headers: Sequence[str], source: Source) -> list[str]:
+    """The properties that name a line's two ends, if it has both."""
+    ends: dict[str, str] = {}
     for (end, _, _), place in linklist.LINKS._replace(given=source.columns).roles(headers):
         ends.setdefault(end, headers[place])
     if len(ends) < 2:  # a lone "source" is where the data came from
-        return [None, None]
+        return []
     for header in ends.values():
         source.columns.take(header)
-    return [values.pop(ends[end]) for end in ("source", "target")]
+    return [ends["source"], ends["target"]]
 
 
 def _lines(ends: list[Any], values: Values, geometry: Any, where: str, ours: bool) -> list[Line]:

@@ -11,7 +11,8 @@ from netrel.attributes.geography import course_km
 from netrel.attributes.values import Values
 from netrel.errors import InputError, listing, warn
 from netrel.io.document import Document
-from netrel.io.files import check_count
+from netrel.io.files import too_many
+from netrel.io.formats.site_count import check_map
 from netrel.io.formats.sites import GEOMETRY, Line, Sites, courses, has_length, place_of
 from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
@@ -62,9 +63,12 @@ def prefixes(nodes: Iterable[tuple[Any, Any]]) -> dict[Any, str]:
 def read(source: Source) -> Document:
     data, document = source.json, Document()
     networks = _networks(data)
-    check_count(sum(len(each.get(part, ())) for each in networks for part in ("nodes", "spans")))
+    nodes, spans = ([x for each in networks for x in each.get(p, ())] for p in ("nodes", "spans"))
+    if too_many(len(nodes) + 3 * len(spans)):
+        drawn = (((span.get("start"), span.get("end")), span.get("route")) for span in spans)
+        check_map([node.get("location") for node in nodes], drawn)
     account_for(document, [data], _PACKAGE if "networks" in data else _NETWORK, "the file")
-    if not any(each.get("nodes") or each.get("spans") for each in networks):
+    if not (nodes or spans):
         raise InputError(f"This OFDS file has no nodes or spans, which may be elsewhere. {_GATHER}")
     for holder in [data, *networks] if "networks" in data else networks:
         mind_other_files(document, holder.get("links"))

@@ -15,7 +15,7 @@ from netrel.io.leftovers import Shape
 
 NEAR_KM = 0.1
 # In Earth radii, so that two places within NEAR_KM lie in the same or in adjacent cells.
-_CELL = 1.01 * NEAR_KM / 6371
+CELL = 1.01 * NEAR_KM / 6371
 
 
 GEOMETRY = Shape("type coordinates", "bbox crs")
@@ -183,4 +183,4 @@ def _measured(line: Line) -> Values:
 def _cell(place: Place) -> tuple[int, ...]:
     east, north = map(math.radians, place)
     point = math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)
-    return tuple(math.floor(each / _CELL) for each in point)
+    return tuple(math.floor(each / CELL) for each in point)

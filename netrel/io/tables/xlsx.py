@@ -4,8 +4,10 @@ It is read as a stream, because openpyxl takes several times as long to reach a 
 """
 
 import posixpath
+import re
 import zipfile
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from netrel.io import xml
@@ -16,6 +18,13 @@ from netrel.io.tables.workbook import Merged, Tab, Workbook, never_calculated, u
 # The attributes of a part's tags, by the path of each, such as "sheets/sheet".
 _Tags = defaultdict[str, list[xml.Attributes]]
 _YES = ("1", "true")
+# A row with no formula, as spreadsheet programs spell it.
+_PLAIN_CELL = re.compile(
+    r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|><v>([-+.\dEe]*)</v></c>)'
+)
+_PLAIN_ROW = re.compile(
+    rf'<row r="(\d+)"((?: [\w:]+="[\w:.]*")*+)>((?:{_PLAIN_CELL.pattern})*)</row>', re.ASCII
+)
 
 
 def fill(data: bytes, book: Workbook) -> None:
@@ -39,9 +48,7 @@ def fill(data: bytes, book: Workbook) -> None:
         kind, path = related.get(_relation(sheet), ("", ""))
         if kind != "chartsheet" and (path or _relation(sheet)):  # a macro module has no part
             tab = book.add_tab(sheet["name"], sheet.get("state", "visible") != "visible")
-            cells = _Cells(book, tab, strings.found, codes, doubt_zeros)
-            with archive.open(path) as part:
-                xml.stream(part, cells.start, cells.end, cells.text.append)
+            _Cells(book, tab, strings.found, codes, doubt_zeros).read(archive.read(path))
 
 
 def _relation(sheet: xml.Attributes) -> str:
@@ -118,15 +125,34 @@ class _Cells:
 
         self._book, self._tab, self._strings, self._codes = book, tab, strings, codes
         self._doubt_zeros, self._column_of = doubt_zeros, column_index_from_string
-        self.text: list[str] = []
+        self._text: list[str] = []
         self._row: list[Any] = []
         self._number, self._column, self._hidden = 0, 0, False
         self._cell: xml.Attributes = {}
         self._stored, self._is_formula = "", False
         self._runs: list[str] = []
 
-    def start(self, tag: str, attributes: xml.Attributes) -> None:
-        self.text.clear()
+    def read(self, part: bytes) -> None:
+        # Only the parser can tell a row from a comment.
+        pieces = [part] if b"<!" in part else self._between_plain_rows(part)
+        xml.stream(pieces, self._start, self._end, self._text.append)
+
+    def _between_plain_rows(self, part: bytes) -> Iterator[bytes]:
+        """What is left to the XML parser, which would take twice as long over the plain rows."""
+        end = 0
+        for row in _PLAIN_ROW.finditer(part.decode("latin-1")):
+            if end < row.start():
+                yield part[end : row.start()]
+            number, attributes, cells = row.group(1, 2, 3)
+            self._number, self._row, end = int(number), [], row.end()
+            for letters, style, kind, stored in _PLAIN_CELL.findall(cells):
+                self._put(self._column_of(letters), kind or "n", stored, style)
+            hidden = ' hidden="1"' in attributes or ' hidden="true"' in attributes
+            self._book.add_row(self._number, self._row, hidden)
+        yield part[end:]
+
+    def _start(self, tag: str, attributes: xml.Attributes) -> None:
+        self._text.clear()
         if tag == "c":
             self._cell, self._stored, self._is_formula = attributes, "", False
         elif tag == "row":
@@ -141,15 +167,15 @@ class _Cells:
             if column and top:
                 self._tab.merged.append(Merged(column, top, bottom))
 
-    def end(self, tag: str) -> None:
+    def _end(self, tag: str) -> None:
         if tag == "v":
-            self._stored = "".join(self.text)
+            self._stored = "".join(self._text)
         elif tag == "c":
             self._end_cell()
         elif tag == "row":
             self._book.add_row(self._number, self._row, self._hidden)
         elif tag == "t":
-            self._runs.append("".join(self.text))
+            self._runs.append("".join(self._text))
         elif tag == "is":
             self._stored = "".join(self._runs)
         elif tag == "rPh":
@@ -164,21 +190,24 @@ class _Cells:
         is_calculation = self._is_formula and kind == "n"
         if is_calculation and (not stored or (self._doubt_zeros and float(stored) == 0)):
             raise never_calculated(self._tab, column, self._number)
+        self._put(column, kind, stored, self._cell.get("s"))
+
+    def _put(self, column: int, kind: str, stored: str, style: str | None) -> None:
         if not stored and kind != "e":
             return
-        row, value = self._row, self._value(kind, stored)
+        row, value = self._row, self._value(kind, stored, style)
         if column == len(row) + 1:
             row.append(value)
         else:
             row += [None] * (column - len(row))
             row[column - 1] = value
 
-    def _value(self, kind: str, stored: str) -> Any:
+    def _value(self, kind: str, stored: str, style: str | None) -> Any:
         if kind == "s":
             return self._strings[int(stored)]
         if kind == "n":
             number = int(stored) if stored.lstrip("-").isdecimal() else float(stored)
-            return self._book.display.shown(number, self._codes[self._cell.get("s") or "0"])
+            return self._book.display.shown(number, self._codes[style or "0"])
         if kind == "b":
             return bool(int(stored))
         if kind == "d":
