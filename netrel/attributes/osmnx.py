@@ -1,24 +1,82 @@
-"""OSMnx's conventions: lengths are metres, and x and y may be degrees."""
+"""OSMnx's conventions: lengths are metres, x and y may be degrees, streets are listed both ways."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, as_flag, has
+
+# The WKT of a projection also names the system in degrees that it starts from.
+_IN_DEGREES = re.compile(r"(?!\s*proj(cs|crs)).*(\b4326\b|proj=longlat|crs84)", re.I | re.S)
+# Each direction adds up its pieces in its own order, so the last digits of the lengths differ.
+_SAME_LENGTH_M = 0.001
+
+Street = tuple[Any, Any, Mapping[str, Any]]
+
+
+def signed(graph: Mapping[str, Any]) -> bool:
+    return "osmnx" in str(graph.get("created_with")).casefold()
 
 
 def made(graph: Mapping[str, Any], first_link: Mapping[str, Any]) -> bool:
-    names = (str(name).casefold() for name in first_link)
-    return "osmnx" in str(graph.get("created_with")).casefold() or "osmid" in names
+    return signed(graph) or "osmid" in (str(name).casefold() for name in first_link)
 
 
 def link(values: Mapping[str, Any]) -> Values:
     return {"length, m" if str(n).casefold() == "length" else n: v for n, v in values.items()}
 
 
+def as_the_graph_runs(values: Values) -> Values:
+    """An undirected graph keeps the mark of a one-way street, but has its ends in any order."""
+    return {n: v for n, v in values.items() if n != "oneway" or not as_flag(v)}
+
+
 def node(values: Mapping[str, Any], graph: Mapping[str, Any]) -> Values:
-    in_degrees = "4326" in str(graph.get("crs"))
+    in_degrees = _IN_DEGREES.match(str(graph.get("crs")))
     names = {"x": "longitude", "y": "latitude"} if in_degrees else {}
     return {names.get(name, name): value for name, value in values.items()}
+
+
+def _get(values: Mapping[str, Any], name: str) -> Any:
+    if name in values:
+        return values[name]
+    return next((value for n, value in values.items() if str(n).casefold() == name), None)
+
+
+def metres(values: Mapping[str, Any]) -> float:
+    """-1 if there is no plain number."""
+    try:
+        length = float(str(_get(values, "length")).replace(",", "."))
+    except ValueError:
+        return -1
+    return length if math.isfinite(length) else -1
+
+
+def twins(streets: Sequence[Street], any_length: bool = False) -> Iterator[list[int]]:
+    """The indices of the two listings of each two-way street, in order.
+
+    Lengths tell parallel streets apart. Keys do not, because each direction counts its own.
+    """
+    listed = defaultdict(list)
+    for index, (u, v, values) in enumerate(streets):
+        if u != v and as_flag(_get(values, "oneway")) is False:
+            listed[u, v].append((metres(values), index))
+    while listed:
+        (u, v), ahead = listed.popitem()
+        there, back = sorted(ahead), sorted(listed.pop((v, u), []))
+        odd_there, odd_back = [], []
+        while there and back:
+            if abs(gap := there[-1][0] - back[-1][0]) <= _SAME_LENGTH_M:
+                yield sorted((there.pop()[1], back.pop()[1]))
+            elif gap > 0:
+                odd_there.append(there.pop())
+            else:
+                odd_back.append(back.pop())
+        if any_length:
+            for one, other in zip(odd_there + there, odd_back + back, strict=False):
+                yield sorted((one[1], other[1]))
 
 
 def spelt_out(
@@ -27,10 +85,13 @@ def spelt_out(
     """The nodes' attributes, and the edges with each two-way street once, not once each way."""
     if not edges or not made(graph, edges[0][-1]):
         return [values for _, values in nodes], edges
-    two_way = {edge[:-1] for edge in edges if edge[-1].get("oneway") in (False, "False")}
-    order = {name: index for index, (name, _) in enumerate(nodes)}
+    streets = [(u, v, values) for u, v, *_, values in edges]
+    spare = {
+        first if has(edges[second][-1]) and not has(edges[first][-1]) else second
+        for first, second in twins(streets, any_length=True)
+    }
     return [node(values, graph) for _, values in nodes], [
-        (u, v, *key, link(values))
-        for u, v, *key, values in edges
-        if order[u] <= order[v] or not {(u, v, *key), (v, u, *key)} <= two_way
+        (*ends, link(as_the_graph_runs(values)))
+        for index, (*ends, values) in enumerate(edges)
+        if index not in spare
     ]

@@ -1,6 +1,5 @@
 """Read a network's files into documents, with the tables that go beside them."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -166,15 +165,18 @@ def _spell_out_osmnx(document: Document) -> None:
     document.nodes = [
         n._replace(values=osmnx.node(n.values, document.graph)) for n in document.nodes
     ]
-    listed: Counter[Any] = Counter()
-    for index, link in enumerate(document.links):
-        identity = None
-        own = {str(name).casefold(): value for name, value in link.values.items()}
-        if as_flag(own.get("oneway")) is False:  # it is there once in each direction
-            street = str(own.get("length"))[:8]
-            listed[link.source, link.target, street] += 1
-            identity = street, listed[link.source, link.target, street]
-        document.links[index] = link._replace(values=osmnx.link(link.values), identity=identity)
+    links = document.links
+    if osmnx.signed(document.graph):  # so it is a graph, which says whether it is directed
+        if any(not link.one_way and as_flag(link.values.get("oneway")) for link in links):
+            document.unread.append("oneway, because the graph is undirected")
+        links = [link._replace(values=osmnx.as_the_graph_runs(link.values)) for link in links]
+    document.links = [link._replace(values=osmnx.link(link.values)) for link in links]
+    for first, second in osmnx.twins([link[:3] for link in links]):
+        one, other = document.links[first], document.links[second]
+        if osmnx.metres(links[first].values) >= 0:  # or its last digits would pass for a difference
+            other.values["length, m"] = one.values["length, m"]
+        document.links[first] = one._replace(identity=first)
+        document.links[second] = other._replace(identity=first)
 
 
 def _definitions(path: FilePath, key: str, given: Columns) -> dict[str, Values]:
