@@ -151,6 +151,67 @@ def test_a_format_may_divide_by_a_thousand():
     assert [str(each).replace(".0000", "") for each in shown] == ["9 km", "9000", "9000 km"]
 
 
+@pytest.mark.parametrize(
+    ("value", "code", "shown"),
+    [
+        (500, '[>=1000]0.0," km";0" m"', "500 m"),
+        (5000, '[<1000]0" m";0.0," km"', "5.0000 km"),
+        (5, '[>=60]0" h";-0" s";0" min"', "5 min"),
+        (5, '[>=60]0" h";[>=10]0" s"', 5),
+        (99.5, "[<=1]0.0%;0.0", 99.5),
+        (0.5, "[Red][>1]0.0;0.0%", "50 %"),
+        (0, '0" h";-0" h";"-"', "0 h"),
+        (5, '0" h;[>1]"', 5),
+        (5, "0.0 км", "5 км"),
+        (5, "0 [$грн-422]", 5),
+        (1.5, "dd:hh:mm", "129600.000000 s"),
+        (45351.5625, "d mmm h:mm", MOMENT),
+        (900, '#,##0" Ft"', 900),
+        (900, '0" ft"', "900 ft"),
+    ],
+)
+def test_a_number_is_shown_by_the_section_that_it_falls_in(value, code, shown):
+    assert Display().shown(value, code) == shown
+
+
+def styled(kind, parts):
+    return (
+        f'<n:{kind}-style s:name="N">{parts}</n:{kind}-style>'
+        '<s:style s:name="Default" s:family="table-cell" s:data-style-name="N"/>'
+    )
+
+
+def test_ods_formats_have_conditions_and_divide(write):
+    parts = '<n:number n:display-factor="1000"/><n:text> km</n:text>'
+    parts += '<s:map s:condition="value()&lt;1000" s:apply-style-name="Nm"/>'
+    content = ods(row(number(500), number(540_000)), unit_style("m") + styled("number", parts))
+    assert rows_of(write, content) == {1: ["500 m", "540.0000 km"]}
+
+
+def test_an_ods_duration_with_days_is_no_date(write):
+    days = ("1899-12-31T12:00:00", MOMENT.isoformat())
+    cells = [cell(more=f'o:value-type="date" o:date-value="{day}"') for day in days]
+    content = ods(row(*cells), styled("date", "<n:day/><n:text> d </n:text><n:hours/>"))
+    assert rows_of(write, content) == {1: ["129600.000000 s", MOMENT]}
+
+
+def test_rows_in_a_folded_group_are_hidden(write):
+    line = row(number(1))
+    inner = f"<t:table-row-group>{line}</t:table-row-group>"
+    table = f'{line}<t:table-row-group t:display="false">{inner}{line}</t:table-row-group>{line}'
+    (sheet,) = Source(write("a.ods", ods(table))).book
+    assert sheet.hidden_rows == {2, 3}
+
+
+@pytest.mark.parametrize("unit", ["work days", "‰", "km/week"])
+def test_an_unknown_unit_need_not_be_one_word(unit):
+    display = Display()
+    assert [display.shown(5, f'0" {each}"') for each in (unit, "kr.", "k€")] == [5, 5, 5]
+    with pytest.warns(NetrelWarning, match=unit) as caught:
+        display.warn_of_unknown_units()
+    assert len(caught) == 1
+
+
 def test_an_unknown_unit_in_a_format_is_reported(write):
     content = ods(row(number(5, 't:style-name="furlongs"')), unit_style("furlongs"))
     with pytest.warns(NetrelWarning, match="furlongs"):

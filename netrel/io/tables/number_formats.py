@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import operator
 import re
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -14,10 +15,24 @@ GENERAL = "General"
 # Day 0 of the two systems in which spreadsheets count dates.
 EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\]")
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "<>": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+# Words, unless they look like money, such as "kr." or "k€".
+_LIKE_A_UNIT = re.compile(r"(?!.*[.$€£¥₴]).*([^\W\d_]|‰)")
+_FORINTS = "Ft"  # which are no feet
 # A colour, a condition or a currency; a space as wide as a character; a character that fills.
 _LAYOUT = re.compile(r"\[[^\]]*\]|[_*].")
+# Letters beyond ASCII stand for themselves without quotes, unless they are part of the layout.
+_TEXT = re.compile(rf"{_LITERAL.pattern}|{_LAYOUT.pattern}|([^\W\x00-\x7f])")
 # No date is meant within a year of day 0.
-_LONGEST_CLOCK_DAYS = 366
+LONGEST_CLOCK_DAYS = 366
 
 
 class _Format(NamedTuple):
@@ -37,16 +52,17 @@ class Display:
         """The number itself, a date, or text that has the number with its unit."""
         if code == GENERAL:
             return number
-        kind, suffix, thousands = _format(code)
+        kind, suffix, thousands = _format(_section(number, code))
         if kind == "per cent":
             return f"{_digits(Decimal(repr(number)).scaleb(2))} %"
         if kind != "number":
             return self._time(number, kind)
-        if thousands and suffix.casefold() in ("k", "m", "g"):  # 9k is 9,000
+        is_prefix = thousands and suffix.casefold() in ("k", "m", "g")  # 9k is 9,000
+        if is_prefix or suffix == _FORINTS:
             return number
         if suffix and unit_key(suffix) in ANY_UNIT:
             return f"{_digits(Decimal(repr(number)).scaleb(-3 * thousands))} {suffix}"
-        if suffix.isalpha():
+        if _LIKE_A_UNIT.match(suffix):
             self._unknown_units.add(suffix)
         return number
 
@@ -54,7 +70,7 @@ class Display:
         from openpyxl.utils.datetime import from_excel
 
         # A clock that has run past midnight shows 12:00 and still holds 36 hours.
-        longest = _LONGEST_CLOCK_DAYS if kind == "clock" else 1
+        longest = LONGEST_CLOCK_DAYS if kind == "clock" else 1
         try:
             if kind == "duration" or 0 <= days < longest:
                 return without_clock(from_excel(days, timedelta=True))
@@ -79,20 +95,41 @@ def whole_if_possible(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
+def _section(number: float, code: str) -> str:
+    """The part of a code that shows this number. With no conditions, that of positive numbers."""
+    for section, condition in _sections(code):
+        if not condition or _RELATIONS[condition[1]](number, float(condition[2])):
+            return section
+    return GENERAL
+
+
+@functools.lru_cache(maxsize=256)
+def _sections(code: str) -> list[tuple[str, re.Match[str] | None]]:
+    masked = _LITERAL.sub(_blank, code)
+    found = [
+        (code[part.start(1) : part.end(1)], _CONDITION.search(part[1]))
+        for part in re.finditer("([^;]*);", masked + ";")
+    ][:3]  # a fourth is for text
+    if len(found) == 3 and found[0][1] and not found[1][1] and "@" not in found[2][0]:
+        del found[1]  # it is for negative numbers
+    return found
+
+
 @functools.lru_cache(maxsize=256)
 def _format(code: str) -> _Format:
-    # Masks keep every character in its place. The first section is that of positive numbers.
-    unquoted = _LITERAL.sub(_blank, code).split(";")[0]
+    # Masks keep every character in its place.
+    unquoted = _LITERAL.sub(_blank, code)
     symbols = _LAYOUT.sub(_blank, unquoted).lower()
     if re.search(r"\[(h+|m+|s+)\]", unquoted, re.IGNORECASE):
         return _Format("duration")
     if re.search("[dmhys]", symbols):
-        is_clock = re.search("[hs]", symbols) and not re.search("[dy]", symbols)
+        # With days before it, as in dd:hh:mm, a clock is a usual way to show a long duration.
+        is_clock = re.search("[hs]", symbols) and "y" not in symbols
         return _Format("clock" if is_clock else "date")
     if "%" in symbols:
         return _Format("per cent")
     last = max(map(symbols.rfind, ("0", "#", "?", "general")))
-    literals = _LITERAL.findall(code[last + 1 : len(symbols)]) if last >= 0 else []
+    literals = _TEXT.findall(code[last + 1 : len(symbols)]) if last >= 0 else []
     thousands = symbols[last + 1 :].count(",")
     return _Format("number", "".join(map("".join, literals)).strip(), thousands)
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 from netrel.io import xml
 from netrel.io.files import check_size
 from netrel.io.tables.cells import CellError, check_cells
-from netrel.io.tables.number_formats import GENERAL, whole_if_possible
+from netrel.io.tables.number_formats import GENERAL, LONGEST_CLOCK_DAYS, whole_if_possible
 from netrel.io.tables.ods_styles import OFFICE, TABLE, TEXT, Styles
 from netrel.io.tables.workbook import Merged, Workbook, never_calculated, unzipped
 
@@ -72,6 +72,7 @@ class _Reader:
         self._in_paragraph = False
         self._aside_depth = self._spaces = 0
         self._row: xml.Attributes = {}
+        self._folded: list[bool] = [False]  # for each open group of rows
         self._cells: list[Any] = []
         self._number = self._column = 1
         self._cell: xml.Attributes | None = None
@@ -93,6 +94,8 @@ class _Reader:
             self._cell, self._paragraphs = attributes, []
         elif tag == "table-row":
             self._row, self._cells, self._column = attributes, [], 1
+        elif tag == "table-row-group":
+            self._folded.append(self._folded[-1] or attributes.get(TABLE + "display") == "false")
         elif tag == "table-column":
             self._column_ends.append(self._column_ends[-1] + _count(attributes, _COLUMNS))
             self._column_styles.append(attributes.get(_DEFAULT_STYLE, ""))
@@ -139,8 +142,10 @@ class _Reader:
         elif tag == "table-row":
             repeats = _count(self._row, _ROWS)
             hidden = self._row.get(TABLE + "visibility", "visible") != "visible"
-            self._book.add_row(self._number, self._cells, hidden, repeats)
+            self._book.add_row(self._number, self._cells, hidden or self._folded[-1], repeats)
             self._number += repeats
+        elif tag == "table-row-group":
+            self._folded.pop()
         else:
             self._styles.end(tag, "".join(self._text))
             self._text.clear()
@@ -186,12 +191,21 @@ class _Reader:
             days, code = _days(cell[OFFICE + "time-value"]), self._code(cell)
             return self._book.display.shown(days, "h" if code.startswith("h") else "[h]")
         if kind == "date":
-            return datetime.datetime.fromisoformat(cell[OFFICE + "date-value"])
+            return self._date(cell)
         if kind == "boolean":
             return cell[OFFICE + "boolean-value"].lower() in ("true", "1")
         if _FORMULA in cell and not self._paragraphs:
             raise never_calculated(self._tab, self._column, self._number)
         return text
+
+    def _date(self, cell: xml.Attributes) -> Any:
+        moment = datetime.datetime.fromisoformat(cell[OFFICE + "date-value"])
+        days = (moment.replace(tzinfo=None) - self._book.display.epoch) / datetime.timedelta(1)
+        if 0 <= days < LONGEST_CLOCK_DAYS and (code := self._code(cell)):
+            # A duration whose format has days is stored as a date.
+            shown = self._book.display.shown(days, code)
+            return moment if isinstance(shown, datetime.datetime) else shown
+        return moment
 
     def _code(self, cell: xml.Attributes) -> str:
         style = cell.get(_STYLE) or self._row.get(_DEFAULT_STYLE)
