@@ -98,6 +98,11 @@ def test_ports_of_other_kinds_reach_their_shape(write, style):
     assert sorted(label for _, label in netrel.load(path).nodes(data="label")) == ["A", "B", "M"]
 
 
+def test_a_flash_of_lightning_has_no_head(write):
+    flash = ("endArrow=none;", "shape=mxgraph.networks.comm_link_edge;")
+    assert not netrel.load(changed(write, "sockets.drawio", flash)).is_directed()
+
+
 def test_a_device_with_no_link_is_named_as_the_cause_of_a_zero(cli, write):
     spare = (
         ('"eth1"', '"spare"'),

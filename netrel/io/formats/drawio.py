@@ -22,6 +22,8 @@ from netrel.io.source import Source
 
 _NOTES = {"text", "edgeLabel", "note", "note2", "callout"}
 _CONTAINERS = {"group", "swimlane", "table"}
+# A double line and a flash of lightning, which are drawn with no heads whatever the style says.
+_HEADLESS = ("link", "mxgraph.networks.comm_link_edge")
 _BREAK = re.compile(r"</?(?:br|div|p|li|tr|td|h\d)\b[^<>]*>", re.IGNORECASE)
 _GEOMETRY = Shape("x y width height relative as", "mxPoint mxRectangle Array")
 _CELL = Shape(
@@ -277,7 +279,7 @@ class _Page:
                 return None
         at_source = cell.style.get("startArrow", "none") != "none"
         at_target = cell.style.get("endArrow", "classic") != "none"
-        if cell.style.get("shape") == "link":  # a double line, which has no heads
+        if cell.style.get("shape") in _HEADLESS:
             at_source = at_target = False
         source, target = ends[::-1] if at_source and not at_target else ends
         values = {n: v for n, v in self.values(cell).items() if n not in ("source", "target")}
