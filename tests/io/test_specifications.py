@@ -103,6 +103,11 @@ def test_a_flash_of_lightning_has_no_head(write):
     assert not netrel.load(changed(write, "sockets.drawio", flash)).is_directed()
 
 
+def test_an_sndlib_model_is_told_from_a_network(cli, write):
+    text = "?SNDlib native format; type: model; version: 1.0\nLINK_MODEL = DIRECTED\n"
+    assert cli("describe", write("D-D.txt", text)).refuses("SNDlib model file")
+
+
 def test_a_device_with_no_link_is_named_as_the_cause_of_a_zero(cli, write):
     spare = (
         ('"eth1"', '"spare"'),

@@ -101,6 +101,8 @@ def _sections(text: str, document: Document) -> dict[str, list[tuple[int, str]]]
 
 
 def _native(text: str) -> Document:
+    if other := re.match(r"\s*\?SNDlib.*type: *(model|solution)", text):
+        raise InputError(f"This is an SNDlib {other[1]} file. Give the instance's network file.")
     check_count(text.count("\n"), "lines", 10 * MAX_ELEMENTS)
     document = Document(unread=["costs, and the modules of capacity that could be added"])
     sections = _sections(text, document)
