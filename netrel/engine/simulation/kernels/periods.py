@@ -1,21 +1,21 @@
-"""Simulate failures and repairs through one period after another, and time the outages."""
+"""Simulate failures and repairs through one period after another, and time the outages.
 
+It makes no search and no random number of its own, and so it is quick to compile. It stops when it
+needs either, and can then be called again to go on.
+"""
+
+import math
 from typing import NamedTuple
 
-import numpy as np
 from numpy import ndarray
 
-from netrel.engine.branching.kernels.witness import (
-    IS_DOWN,
-    OVERFLOW,
-    UNDECIDED,
-    Arcs,
-    Scratch,
-    witness,
-)
+from netrel.engine.branching.kernels.witness import IS_DOWN, UNDECIDED
 
 EXPONENTIAL, FIXED, LOGNORMAL = 0, 1, 2
-_UNKNOWN, _HOLDS, _BROKEN = 0, 1, 2
+DONE, NEEDS_DRAWS, NEEDS_SEARCH = 0, 1, 2
+UNSURE, _HOLDS, _BROKEN = 0, 1, 2
+PERIOD, SIZE, DRAWN, KEY, INTACT, VERDICT = range(6)  # of a run's counts
+_DRAWS_TO_AN_EVENT = 5
 
 
 class Plant(NamedTuple):
@@ -26,6 +26,7 @@ class Plant(NamedTuple):
     """
 
     gate: ndarray  # for each atom
+    root: ndarray
     rates: ndarray  # summed up to each atom, as are the `hazards`
     hazards: ndarray  # -log(availability), so that a Poisson process picks those that start down
     mttr: ndarray
@@ -35,29 +36,37 @@ class Plant(NamedTuple):
     sigma: float  # of a lognormal law
 
 
-class Watch(NamedTuple):
-    """What is known of the core, so that few events need a search."""
+class Run(NamedTuple):
+    """Where the simulation stands."""
 
-    state: ndarray  # for each variable
-    usual: ndarray  # 1 for the variables of the intact core's witness
-    latest: ndarray  # the search whose witness last had each variable
-    alone: ndarray  # whether the core holds with only this variable down
-    risk: ndarray
-    found: ndarray
-
-
-def seed(value: int) -> None:
-    np.random.seed(value)
+    times: ndarray  # now, hours lost, the next hazard and the next failure
+    counts: ndarray
+    state: ndarray  # for each root
+    downs: ndarray  # for each gate, its inputs that are down
+    in_repair: ndarray  # for each atom
+    atoms: ndarray  # those in repair, with the `ends` of their repairs
+    ends: ndarray
+    draws: ndarray  # uniform in [0, 1)
 
 
-def _repair_time(law: int, sigma: float, mean: float, under_way: bool) -> float:
+class Known(NamedTuple):
+    """What searches have shown of the core, so that few events need another."""
+
+    inside: ndarray  # for each root, a bit for each kept witness that has it; then all their bits
+    salt: ndarray  # for each root. A state's *key* is the exclusive or of those that are down
+    keys: ndarray  # a hash table: the key of a broken state, or the complement of one that holds
+
+
+def _repair_time(
+    law: int, sigma: float, mean: float, under_way: bool, x: float, y: float, z: float
+) -> float:
     """A repair that is found `under_way` is likelier to be a long one, and is partly done."""
     if law == EXPONENTIAL:
-        return mean * np.random.standard_exponential()
+        return -mean * math.log(1 - x)
     if law == LOGNORMAL:
-        bias = sigma / 2 if under_way else -sigma / 2
-        mean *= np.exp(sigma * (bias + np.random.standard_normal()))
-    return mean * (1 - np.random.random()) if under_way else mean
+        normal = math.sqrt(-2 * math.log(1 - x)) * math.cos(2 * math.pi * y)  # Box and Muller
+        mean *= math.exp(sigma * (normal + (sigma / 2 if under_way else -sigma / 2)))
+    return mean * (1 - z) if under_way else mean
 
 
 def _first_above(sums: ndarray, value: float) -> int:
@@ -80,78 +89,81 @@ def _flipped_root(parent: ndarray, limit: ndarray, downs: ndarray, gate: int, st
         gate = parent[gate]
 
 
-def _search(arcs: Arcs, scratch: Scratch, watch: Watch) -> int:
-    """The mark of a fresh witness; 0 if there is none."""
-    count = witness(arcs, watch.state, watch.risk, scratch, watch.found)[0]
-    for variable in watch.found[: max(count, 0)]:
-        watch.latest[variable] = scratch.counters[1]
-    return OVERFLOW if count == OVERFLOW else scratch.counters[1] if count >= 0 else 0
-
-
 def simulate(
-    plant: Plant, arcs: Arcs, scratch: Scratch, watch: Watch, hours: float, work: int, out: ndarray
+    plant: Plant, run: Run, known: Known, counters: ndarray, hours: float, work: int, out: ndarray
 ) -> int:
-    """Fill `out` with periods' hours down, until it is full or the `work` is done.
+    """Fill `out` with periods' hours down, until it is full or `counters[0]` reaches `work`.
 
     Failures are drawn for all atoms at once, and one that falls on an atom in repair is void.
-    Returns the number of periods.
     """
-    gate, rates, hazards, mttr, parent, limit, law, sigma = plant
-    state, usual, latest, alone, _, _ = watch
-    variables, counters = len(state), scratch.counters
-    downs, in_repair = np.zeros(len(parent), np.int64), np.zeros(len(gate), np.int8)
-    atoms, ends = np.empty(len(gate), np.int64), np.empty(len(gate))
-    counters[0] = 0
-    for period in range(len(out)):
-        now = lost = 0.0
-        size = hits = failed = total = 0  # `total` sums the failed variables, to name a lone one
-        mark, holds = 0, True
-        hazard = np.random.standard_exponential()
-        failure = np.random.standard_exponential() / rates[-1]
-        # Past the period's end, the loop only finishes the repairs, which clears the counts.
-        while size or hazard < hazards[-1] or failure < hours:
-            counters[0] += 1
-            first, starting = 0, hazard < hazards[-1]
-            for place in range(1, size):
-                first = place if ends[place] < ends[first] else first
-            step = 1 if starting or not size or failure < min(ends[first], hours) else -1
+    gate, root_of, rates, hazards, mttr, parent, limit, law, sigma = plant
+    times, counts, state, downs, in_repair, atoms, ends, draws = run
+    inside, salt, keys = known
+    now, lost, hazard, failure = times[0], times[1], times[2], times[3]
+    period, size, drawn = counts[PERIOD], counts[SIZE], counts[DRAWN]
+    key, intact, verdict = counts[KEY], counts[INTACT], counts[VERDICT]
+    series, status = len(state) - 1, NEEDS_DRAWS
+    while drawn + _DRAWS_TO_AN_EVENT <= len(draws):
+        if verdict == UNSURE:
+            intact = inside[-1]
+            for place in range(size):
+                if state[root_of[atoms[place]]] == IS_DOWN:
+                    intact &= ~inside[root_of[atoms[place]]]
+            seen = keys[key & (len(keys) - 1)]
+            if not intact and seen != key and seen != ~key:
+                status = NEEDS_SEARCH
+                break
+            verdict = _HOLDS if intact or seen != key else _BROKEN
+        counters[0] += 1
+        starting = hazard < hazards[-1]
+        # Past the period's end, only the repairs are finished, which clears the counts.
+        if not size and not starting and failure >= hours:
+            if period >= 0:
+                out[period] = lost
+            period, now, lost, verdict = period + 1, 0.0, 0.0, UNSURE
+            hazard, failure = (
+                -math.log(1 - draws[drawn]),
+                -math.log(1 - draws[drawn + 1]) / rates[-1],
+            )
+            drawn += 2
+            if period == len(out) or (period and counters[0] >= work):
+                status = DONE
+                break
+            continue
+        first = 0
+        for place in range(1, size):
+            first = place if ends[place] < ends[first] else first
+        fails = starting or not size or (failure < ends[first] and failure < hours)
+        if not starting:
+            then = failure if fails else ends[first] if ends[first] < hours else hours
+            lost += then - now if state[series] == IS_DOWN or verdict == _BROKEN else 0.0
+            now = then
+        if fails:
+            gap = -math.log(1 - draws[drawn])
             if starting:
                 atom = _first_above(hazards, hazard)
-                hazard = hazards[atom] + np.random.standard_exponential()
+                hazard = hazards[atom] + gap
             else:
-                then = min(failure if step > 0 else ends[first], hours)
-                lost += then - now if downs[variables] or not holds else 0.0
-                now = then
-                if step > 0:
-                    atom = _first_above(rates, np.random.random() * rates[-1])
-                    failure += np.random.standard_exponential() / rates[-1]
-                    if in_repair[atom]:
-                        continue
-                else:
-                    size -= 1
-                    atom, atoms[first], ends[first] = atoms[first], atoms[size], ends[size]
-            if step > 0:
-                atoms[size], ends[size] = atom, now + _repair_time(law, sigma, mttr[atom], starting)
-                size += 1
-            in_repair[atom] = step > 0
-            root = _flipped_root(parent, limit, downs, gate[atom], step)
-            if root < 0 or root == variables:
+                atom = _first_above(rates, draws[drawn + 1] * rates[-1])
+                failure += gap / rates[-1]
+            x, y, z = draws[drawn + 2], draws[drawn + 3], draws[drawn + 4]
+            drawn += 3 if law == EXPONENTIAL else _DRAWS_TO_AN_EVENT
+            if in_repair[atom]:
                 continue
-            state[root] = IS_DOWN if step > 0 else UNDECIDED
-            hits, failed, total = hits + step * usual[root], failed + step, total + step * root
-            if not hits or now >= hours:
-                mark, holds = 0, True
-            elif failed == 1 and alone[total] != _UNKNOWN:
-                mark, holds = 0, alone[total] == _HOLDS
-            elif holds == (step > 0) and not (holds and mark and latest[root] != mark):
-                mark = _search(arcs, scratch, watch)
-                if mark == OVERFLOW:
-                    return OVERFLOW
-                holds = mark > 0
-                if failed == 1:
-                    alone[total] = _HOLDS if holds else _BROKEN
-        out[period] = lost
-        counters[0] += 1
-        if counters[0] >= work:
-            return period + 1
-    return len(out)
+            atoms[size] = atom
+            ends[size] = now + _repair_time(law, sigma, mttr[atom], starting, x, y, z)
+            size += 1
+        else:
+            size -= 1
+            atom, atoms[first], ends[first] = atoms[first], atoms[size], ends[size]
+        in_repair[atom] = fails
+        root = _flipped_root(parent, limit, downs, gate[atom], 1 if fails else -1)
+        if root >= 0:
+            state[root], key = IS_DOWN if fails else UNDECIDED, key ^ salt[root]
+            intact &= ~inside[root]
+            if now < hours and not intact and fails == (verdict == _HOLDS):
+                verdict = UNSURE
+    times[0], times[1], times[2], times[3] = now, lost, hazard, failure
+    counts[PERIOD], counts[SIZE], counts[DRAWN] = period, size, drawn
+    counts[KEY], counts[INTACT], counts[VERDICT] = key, intact, verdict
+    return status
