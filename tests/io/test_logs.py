@@ -35,6 +35,23 @@ def dated(text):
 
 # The log, what it holds, and a word of the warning if there should be one.
 LOGS = {
+    "states of SNMP": (
+        "time,device,ifOperStatus\n@2 01:00,a,down(2)\n@2 03:00,a,up(1)\n"
+        "@3 01:00,a,lowerLayerDown(7)\n@3 02:00,a,up(1)",
+        {"a": (2, 3)},
+        "",
+    ),
+    "the state before": (
+        "time,device,old state,new state\n@2 01:00,a,up,down\n@2 03:00,a,down,up",
+        {"a": (1, 2)},
+        "",
+    ),
+    "going down and up again": ("cmdb_ci,going_down,up_again\na,@2,@3", {"a": (1, 24)}, ""),
+    "one name at two sites": (
+        "site,device,start,end\nWest,a,@2,@3\nEast,a,@4,@5",
+        {"a": (2, 48)},
+        "more than one site",
+    ),
     "open by status": (
         "host,start,duration,status\na,@2,1h,Resolved\na,@10,2h,Ongoing",
         {"a": (2, 25)},

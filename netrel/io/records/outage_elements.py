@@ -1,6 +1,7 @@
 """Which elements each row of an outage log is about."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from netrel.attributes.values import as_text, is_blank
@@ -25,6 +26,7 @@ def element_columns(table: Table, chosen: bool) -> tuple[list[str], list[str]]:
     """The keys of the columns that name the elements, and of all that were considered."""
     considered = named_like(table, "element")
     if chosen:
+        _mind_sites(table, "element", considered)
         return ["element"], considered
     keys = [key for key in considered if any(key in row for row in table.rows)]
     keys = [key for key in keys if not _holds_titles(table, key)]
@@ -50,7 +52,24 @@ def element_columns(table: Table, chosen: bool) -> tuple[list[str], list[str]]:
             f"The elements were read from {headers[0]!r}, not {listing(map(repr, passed_over))}. "
             f"{columns_argument((passed_over[0], 'element'))} chooses another."
         )
+    _mind_sites(table, rivals[0], considered)
     return rivals, considered
+
+
+def _mind_sites(table: Table, key: str, considered: list[str]) -> None:
+    """A device's name need be distinct only within its site. A link may be reported from two."""
+    site = next((each for each in considered if _word(table, each) == "site"), key)
+    if site == key or _word(table, key).removesuffix("name") not in ("device", "host", "node"):
+        return
+    sites: dict[str, set[str]] = defaultdict(set)
+    for row in table.rows:
+        if not (is_blank(row.get(key)) or is_blank(row.get(site))):
+            sites[as_text(row[key])].add(as_text(row[site]).casefold())
+    if shared := [repr(name) for name, own in sites.items() if len(own) > 1]:
+        warn(
+            f"{listing(shared)} counts as one element, though it has more than one site. If "
+            "devices share a name, rename them."
+        )
 
 
 def elements(table: Table, keys: list[str], path: FilePath) -> list[list[str]]:

@@ -23,19 +23,20 @@ LOG = Layout(
         "element": "element networkelement ne node link device circuit component asset host "
         "hostname ci configurationitem site equipment name елемент monitor monitorname "
         "friendlyname devicename nodename linkname componentname components affectedcomponents "
-        "service servicename services affectedservices",
+        "cmdbci service servicename services affectedservices",
         "start": "start startdate outagestart began begin started startedat starttimestamp downat "
         "down failed failedat from opened openedat created createdat date початок startsat startat "
-        "startdatetime downtimestart incidentstart downsince",
+        "startdatetime downtimestart incidentstart downsince goingdown",
         "end": "end enddate outageend ended endedat endtimestamp upat up restored restoredat "
         "repaired cleared resolved resolvedat to closed closedat finish stop кінець endsat endat "
-        "enddatetime downtimeend incidentend recoverytime recovery recovered recoveredat",
+        "enddatetime downtimeend incidentend recoverytime recovery recovered recoveredat upagain",
         "duration": "duration downtime outageduration timetorepair ttr тривалість",
         "planned": "planned isplanned scheduled maintenance plannedwork плановий inmaintenance "
         "ismaintenance isscheduled plannedoutage plannedmaintenance scheduledmaintenance",
         "state": "state status newstate newstatus event eventtype value стан статус "
         "problemstatus incidentstatus ticketstatus alertstatus alarmstatus monitorstatus "
-        "hoststatus hoststate linkstatus linkstate operstatus componentstatus currentstatus",
+        "hoststatus hoststate linkstatus linkstate operstatus componentstatus currentstatus "
+        "ifoperstatus",
         # Read as a clock time beside a date, or else as the whole moment.
         "start time": "starttime timedown time",
         "end time": "endtime timeup",
@@ -59,6 +60,7 @@ _NO_BEARING = re.compile(
     r"|message|msg|details?|notes?|comments?|remarks?|ack|acknowledged|actions|tags|labels|info"
     r"|age|operationaldata|opdata|assignee|owner|no|number|ticket|shortlink|(monitor)?url"
     r"|(created|updated|monitoring)at|(incident|event|ticket|page|monitor|problem)?id"
+    r"|(old|prev(ious)?)(state|status)"
 )
 
 

@@ -21,7 +21,7 @@ class State(enum.Enum):
     )
     DOWN = (
         "down offline unavailable unreachable outage majoroutage fulloutage critical failed fail "
-        "failure fault error disconnected непрацює аварія"
+        "failure fault error disconnected lowerlayerdown непрацює аварія"
     )
     OPEN = (
         "open opened reopened ongoing stillopen active pending unresolved notresolved inprogress "
@@ -43,6 +43,8 @@ class State(enum.Enum):
 
 _BY_WORD = {word: state for state in State for word in state.value.split()}
 _SUBJECT = re.compile(r"^(link|interface|port|host|node|device|monitor|service|site)(is)?(?=up|do)")
+# SNMP and Zabbix put a state's number after its name, as in "down(2)".
+_CODE = re.compile(r"(?<=[^\W\d]) ?\(\d+\)$")
 # What a yes and a no mean under these headers.
 _FLAG_HEADERS = {
     header: meanings
@@ -148,7 +150,8 @@ def _state(cell: Any) -> State:
 
 
 def _plain(cell: Any) -> str:
-    return _SUBJECT.sub("", squeezed(normalize("NFKC", str(cell))))
+    text = _CODE.sub("", normalize("NFKC", str(cell)))
+    return _SUBJECT.sub("", squeezed(text))
 
 
 def _given(said: str, cells: Sequence[Any], header: str) -> dict[str, State]:
