@@ -9,7 +9,15 @@ from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import Document, Link
-from netrel.io.inventories.ports import is_from_a_neighbour, ports_of
+from netrel.io.inventories.ports import (
+    hides_far_port,
+    is_aggregate,
+    is_from_a_neighbour,
+    named_ports,
+    ports_of,
+    spelt_out,
+    written_ports,
+)
 from netrel.io.tables.ends import port_side
 
 CHOICES = ("merge", "keep")
@@ -26,13 +34,16 @@ def settled(
         if link.source != link.target:
             bundles.setdefault(frozenset(link[:2]), []).append(index)
     twins: dict[int, int] = {}
+    addressed: list[Link] = []
     doubtful, opposed = [], False
     for bundle in (bundle for bundle in bundles.values() if len(bundle) > 1):
         same = {} if mirrored == "keep" else _shown_to_be_one(document, links, bundle)
         if document.from_tables and not document.deliberate and mirrored != "keep":
-            same |= _sharing_a_port(links, _without(bundle, same))
-        rest = _without(bundle, same)
-        pairs = _opposite(links, rest)
+            same |= _heard_twice(links, [index for index in bundle if index not in same])
+            same |= _sharing_a_port(links, [index for index in bundle if index not in same])
+            same |= (by_address := _by_address(links, _from_one_end(links, bundle, same)))
+            addressed += (links[first] for first in by_address.values())
+        pairs = _opposite(links, _from_one_end(links, bundle, same))
         opposed = opposed or bool(same or pairs)
         twins |= same | (pairs if mirrored == "merge" else {})
         doubtful += [
@@ -43,6 +54,12 @@ def settled(
         ]
     if opposed:
         ledger.used("mirrored")
+    if addressed:
+        names = listing({f"{link.source}--{link.target}": None for link in addressed})
+        ledger.note(
+            f"Neighbours give their ports only by address, so a row from each end was taken as one "
+            f"cable: {names}."
+        )
     if doubtful and not mirrored and (undirected or not document.deliberate):
         names = listing(f"{link.source}--{link.target}" for link in doubtful)
         warn(
@@ -53,9 +70,33 @@ def settled(
     return _merged(links, twins)
 
 
-def _without(bundle: list[int], twins: dict[int, int]) -> list[int]:
-    paired = {*twins, *twins.values()}
+def _from_one_end(links: list[Link], bundle: list[int], twins: dict[int, int]) -> list[int]:
+    """The links that, however often they are listed, have no listing from the other end yet."""
+    paired = set(twins)
+    for index, first in twins.items():
+        while first in twins:
+            first = twins[first]
+        if links[first].source != links[index].source:
+            paired.add(first)
     return [index for index in bundle if index not in paired]
+
+
+def _heard_twice(links: list[Link], bundle: list[int]) -> dict[int, int]:
+    """On one port, CDP may give the neighbour's port by its name and LLDP by its address."""
+    twins: dict[int, int] = {}
+    firsts: dict[Hashable, int] = {}
+    for index in sorted(bundle, key=lambda index: hides_far_port(links[index])):
+        link = links[index]
+        port = spelt_out(written_ports(link)[0])
+        first = firsts.setdefault((link.source, port), index)
+        if first != index and hides_far_port(link) and not is_aggregate(port):
+            twins[index] = first
+    return twins
+
+
+def _by_address(links: list[Link], bundle: list[int]) -> dict[int, int]:
+    """Each device hears the other on every cable, so rows pair up though no names can match."""
+    return _opposite(links, [i for i in bundle if ports_of(links[i]) and hides_far_port(links[i])])
 
 
 def _sharing_a_port(links: list[Link], bundle: list[int]) -> dict[int, int]:
@@ -64,13 +105,13 @@ def _sharing_a_port(links: list[Link], bundle: list[int]) -> dict[int, int]:
     waiting: dict[Hashable, int] = {}
     for index in (index for index in bundle if is_from_a_neighbour(links[index].values)):
         link = links[index]
-        firsts = (waiting.get((link.target, port)) for port in ports_of(link))
+        firsts = (waiting.get((link.target, port)) for port in named_ports(link))
         if (first := next((each for each in firsts if each is not None), None)) is not None:
             twins[index] = first
-            for port in ports_of(links[first]):
+            for port in named_ports(links[first]):
                 waiting.pop((link.target, port), None)
         else:
-            waiting |= {(link.source, port): index for port in ports_of(link)}
+            waiting |= {(link.source, port): index for port in named_ports(link)}
     return twins
 
 

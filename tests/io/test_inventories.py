@@ -226,3 +226,116 @@ def test_plain_ports_are_no_bundles_and_no_subinterfaces(analysed, text):
 
 def test_a_switch_with_short_port_names_is_no_panel(analysed):
     assert analysed(f"{EXPORT}1,e0,F0/1,A,S\n2,F0/2,e0,S,B") == (close(0.81), "")
+
+
+MAC, OTHER_MAC = "52:54:00:aa:bb:01", "5254.00aa.bb02"
+
+
+@pytest.mark.parametrize(
+    ("port", "same"),
+    [
+        ("enp3s0f0.10", "enp3s0f0.20"),
+        ("eth0.10.20", "eth0.10"),
+        ("eth0", "vlan10@eth0"),
+        ("eth1", "eth1@if12"),
+        ("1/1/1", "1/1/1:10"),
+        ("1/1/1", "1/1/1.10"),
+        ("ether1", "bridge/ether1"),
+        ("ether1,bridge", "bridge/bond1/ether1"),
+    ],
+)
+def test_a_port_in_other_guises_is_one_cable(analysed, port, same):
+    assert analysed(f'{LLDP}A,"{port}",B,"{port}"\nA,{same},B,{same}') == (close(0.9), "")
+
+
+@pytest.mark.parametrize(
+    "owner", ["bonding1", "team0", "lagg0", "reth0", "Vlan10", "Vlanif10", "irb.10", "vmbr0"]
+)
+def test_what_ports_belong_to_is_no_cable(analysed, owner):
+    up, said = analysed(f"{LLDP}A,Gi0/1,B,Gi0/1\nA,{owner},B,{owner}")
+    assert (up, "Left out: line 3" in said) == (close(0.9), True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "up"),
+    [
+        ("A,ge-0/0/0,B,510\nB,ge-0/0/1,A,520", 0.9),
+        ("A,ge-0/0/0,B,510\nA,ge-0/0/1,B,511\nB,ge-0/0/0,A,520\nB,ge-0/0/1,A,521", 0.99),
+        (f"A,eth0,B,{MAC}\nB,eth0,A,{OTHER_MAC}\n" * 2, 0.9),
+        (f"A,Gi0/1,B,{MAC}\nA,Gi0/1,B,Gi0/2", 0.9),
+        (f"A,Gi0/1,B,Gi0/2\nB,Gi0/2,A,Gi0/1\nA,Gi0/1,B,{MAC}\nB,Gi0/2,A,{OTHER_MAC}", 0.9),
+        ("A,Gi0/1,B,Gi0/2\nB,Gi0/2,A,", 0.9),
+        (f"A,eth0,B,{MAC}\nA,eth1,B,{MAC}", 0.99),
+        ("A,Gi0/1,B,uplink\nA,Gi0/2,B,uplink", 0.99),
+        ("A,1/1/49:1,B,1/1/49:1\nA,1/1/49:2,B,1/1/49:2", 0.99),
+    ],
+)
+def test_a_cable_is_known_by_its_local_port(analysed, rows, up):
+    assert analysed(LLDP + rows) == (close(up), "")
+
+
+@pytest.mark.parametrize(
+    ("own", "heard"),
+    [
+        ("m", "m.example.net."),
+        ("m", "M"),
+        ("m", "m-re0"),
+        ("m", "m.example.c"),
+        ("datacenter-access-switch-01", "datacenter-access-sw"),
+    ],
+)
+def test_the_row_that_comes_back_names_the_neighbour(analysed, own, heard):
+    rows = f"A,Gi0/1,{heard},Gi0/2\n{own},Gi0/2,A,Gi0/1\n{own},Gi0/3,B,Gi0/1"
+    assert analysed(LLDP + rows) == (close(0.81), "")
+
+
+def test_a_name_that_is_cut_short_joins_no_two_devices(analysed):
+    cut = "datacenter-access-sw"
+    rows = f"A,e1,{cut},e2\n{cut}itch-1,e2,A,e1\nB,e1,{cut},e2\n{cut}itch-2,e2,B,e1"
+    assert analysed(LLDP + rows)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (LLDP + "A,Gi0/1,B,uplink\nB,Gi0/2,A,downlink\n" * 2, "two parallel links"),
+        (f"{LLDP}A,Gi0/1,B,\nB,Gi0/2,A,", "two parallel links"),
+        (f"{LLDP}A,Gi0/1,B,Gi0/2\nA,Gi0/1,B,to core", "several neighbours"),
+        (f"{LLDP}A,Gi0/1,sw,ether1\nB,Gi0/1,sw,ether1", "several neighbours"),
+        (f"{LLDP}A,Gi0/1,localhost,eth0\nB,Gi0/1,localhost,eth1", "factory"),
+        (f"{LLDP}A,e1,m-re0,e2\nm,e2,A,e1\nB,e1,m-re0,e3", "may be one device"),
+        (f"{LLDP}A,Gi0/1,B,Gi0/1\nA,Tu0,B,Tunnel0", "tunnels in line 3"),
+        (f"{LLDP}A,Et1,B,Et1\nA,Ma1,oob,Gi0/1\nB,fxp0,oob,Gi0/2", "ports in line 3, line 4"),
+        (f"Site,{LLDP}West,sw,e1,A,e1\nEast,sw,e2,B,e1", "more than one site"),
+        ("Rack A,Device A,Rack B,Device B\n1,A,1,sw\n2,sw,2,B", "more than one rack"),
+        (f"{EXPORT}1,Gi0/1,e0,sw,A\n2,Gi0/1,e0,sw,B", "several cables"),
+        (f"{CABLES}sw,interface,1,A,interface,1\nsw,interface,1,B,interface,1", "several cables"),
+        (f"{EXPORT}1,PSU1,Outlet 1,A,pdu\n2,Console,Port 2,B,cs", "cables in line 2, line 3"),
+        ("Device A,Termination A,Device B,Termination B,Type\nA,1,B,1,Power", "and power"),
+        (f'{EXPORT}1,e0,"e0,e0",A,"B,C"\n2,e1,e1,A,B', "breakout"),
+        (f"{EXPORT}1,e0,1,A,PP-01\n2,e0,2,B,PP-01", "named like a patch panel"),
+        (two_circuits("LC{}", "Splice {}"), "LC1, LC2 is joined to no rear port"),
+        ("Termination A,Termination B\nether1,sfp1\n1,2\nA,B", "look like ports"),
+    ],
+)
+def test_what_may_be_false_warns(analysed, text, words):
+    assert words in analysed(text)[1]
+
+
+@pytest.mark.parametrize("nothing", ["", "—", "None"])
+def test_a_circuit_joins_its_own_two_ends(analysed, nothing):
+    ends = [("A", "C1: Termination A"), ("B", "C1: Termination Z"), ("B", "C2: Termination A")]
+    rows = (f"{n},e{n},{end},{device},{nothing}" for n, (device, end) in enumerate(ends))
+    assert analysed(EXPORT + "\n".join(rows)) == (close(0.81), "")
+
+
+def test_a_cable_with_a_loose_end_is_left_out(analysed):
+    up, said = analysed(f"{EXPORT}1,e0,e0,A,B\n2,e1,,A,—\n3,e1,,B,—\n4,e2,,B,")
+    assert (up, "line 3, line 4, line 5" in said) == (close(0.9), True)
+
+
+def test_cables_as_nautobot_names_them(analysed):
+    header = CABLES.replace("side", "termination")
+    rows = "A,dcim.interface,e0,P,dcim.frontport,1\nP,dcim.rearport,1,B,dcim.interface,e0\n"
+    other = "A,dcim.interface,e1,P,dcim.frontport,2\nP,dcim.rearport,2,C,dcim.interface,e0"
+    assert analysed(header + rows + other) == (close(0.81), "")

@@ -9,7 +9,7 @@ from netrel.attributes.vocabulary import squeezed
 _THINGS = (
     "node device router switch host hostname bus vertex station site city location pop side end "
     "endpoint terminal id name nodeid nodename devicename sitename siteid nodeobjectname "
-    "system systemname sysname deviceid"
+    "system systemname sysname deviceid dev"
 )
 _NEAR, _FAR = "source src from a local near origin start", "target dst dest destination to b z"
 _FAR += " remote far neighbor neighbour peer end"
@@ -26,19 +26,22 @@ def _spellings(sides: str, compound: str, number: str) -> str:
 
 SOURCE = (
     "source from src fromnode sourcenode nodea node1 sitea site1 aend enda start origin від звідки "
-    f"{_spellings(_NEAR, 'sidea aside aend enda', '1')} nodeobjectname terminationa u tail von"
+    f"{_spellings(_NEAR, 'sidea aside aend enda', '1')} nodeobjectname terminationadevice "
+    "terminationa u tail von"
 )
 TARGET = (
     "target to dst tonode targetnode nodeb nodez node2 siteb sitez site2 bend zend endb end "
     "destination dest до куди "
     f"{_spellings(_FAR, 'sideb sidez bside zside bend zend endb endz', '2')} "
-    "terminationb v head nach neighbor neighbour peer"
+    "terminationbdevice terminationb v head nach neighbor neighbour peer"
 )
 END_COLUMNS = {"source": SOURCE, "target": TARGET}
 BESIDE_A_LOCAL_PORT = {
     "source": "hostname host device devicename switch router",
     "target": "systemname sysname deviceid",
 }
+# The port's column in NetBox and Nautobot.
+CABLE_END = re.compile(r"side([ab])name|termination([ab])(?:name)?")
 _PORT = re.compile(r"(?:port|interface|intrfce|intf|iface|if)(?:name|id)?")
 
 
@@ -55,8 +58,8 @@ def counted_from_zero(headers: list[str | None]) -> dict[int, str]:
 def port_side(header: object) -> int | None:
     """0 for a column that names the port at the source, 1 at the target, None for any other."""
     name = squeezed(header)
-    if name in ("sideaname", "sidebname", "terminationa", "terminationb"):  # NetBox
-        return int(name in ("sidebname", "terminationb"))
+    if cabled := CABLE_END.fullmatch(name):
+        return int("b" in cabled.groups())
     side, found = _PORT.subn("", name, count=1)
     if found:
         if side in ("", "1", *_NEAR.split(), *SOURCE.split()):
