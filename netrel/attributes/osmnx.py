@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from netrel.attributes.values import Values, as_flag, has
+from netrel.attributes.vocabulary import FAILURE_DATA
+from netrel.errors import listing, warn
 
 # The WKT of a projection also names the system in degrees that it starts from.
 _IN_DEGREES = re.compile(r"(?!\s*proj(cs|crs)).*(\b4326\b|proj=longlat|crs84)", re.I | re.S)
@@ -37,6 +39,12 @@ def node(values: Mapping[str, Any], graph: Mapping[str, Any]) -> Values:
     in_degrees = _IN_DEGREES.match(str(graph.get("crs")))
     names = {"x": "longitude", "y": "latitude"} if in_degrees else {}
     return {names.get(name, name): value for name, value in values.items()}
+
+
+def ends_in_id(values: Mapping[str, Any]) -> list[str]:
+    """A table of edges that was saved as GeoJSON has their ends only in ids such as `(1, 2, 0)`."""
+    found = "osmid" in values and re.fullmatch(r"\((\d+), (\d+), \d+\)", str(values.get("id")))
+    return list(found.groups()) if found else []
 
 
 def _get(values: Mapping[str, Any], name: str) -> Any:
@@ -86,10 +94,17 @@ def spelt_out(
     if not edges or not made(graph, edges[0][-1]):
         return [values for _, values in nodes], edges
     streets = [(u, v, values) for u, v, *_, values in edges]
-    spare = {
-        first if has(edges[second][-1]) and not has(edges[first][-1]) else second
-        for first, second in twins(streets, any_length=True)
-    }
+    spare, differing = set(), []
+    for first, second in twins(streets, any_length=True):
+        one, other = edges[first][-1], edges[second][-1]
+        if has(one) and has(other) and any(one.get(n) != other.get(n) for n in FAILURE_DATA):
+            differing.append("{}--{}".format(*edges[first]))
+        spare.add(first if has(other) and not has(one) else second)
+    if differing:
+        warn(
+            f"The two directions of {listing(differing)} differ in their failure data. A street is "
+            "one link, and the data of the direction that is named here were taken."
+        )
     return [node(values, graph) for _, values in nodes], [
         (*ends, link(as_the_graph_runs(values)))
         for index, (*ends, values) in enumerate(edges)

@@ -102,7 +102,7 @@ _LONGEST = 120
 _POWERS = str.maketrans({"⁻": "^-", "¹": "1", "³": "^3", "⁶": "^6", "⁹": "^9", "−": "-"})
 # What a rate counts makes no difference to its unit.
 _COUNTED = re.compile(
-    r"^(1|f|fails?|failures?|faults?|occ|occurrences?|outages?|interruptions?|events?|times|cuts?)(?=/)"
+    r"^(1|fr?|fails?|failures?|faults?|occ|occurrences?|outages?|interruptions?|events?|times|cuts?)(?=/)"
 )
 
 

@@ -66,7 +66,7 @@ def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> It
             yield (f"{subject}, though it holds {inner!r}. Give that to the {owner} itself.")
         elif misplaced := misplaced_data(header):
             yield (f"{subject}: a {owner} cannot have {misplaced}. Move it to where it belongs.")
-        elif meant := near_miss(header, owner):
+        elif header != "service" and (meant := near_miss(header, owner)):  # OSM's kind of road
             yield (f"{subject}. If it means {meant!r}, rename it. {cure}")
         elif _looks_like_probabilities(header, cells):
             yield (f"{subject}, though it looks like probabilities. {cure}")

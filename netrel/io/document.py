@@ -23,7 +23,7 @@ PLAIN_FORMAT, LAYERED_FORMAT = 1, 2
 VERSION_KEY = "netrel_format"
 # What an export leaves where it had no name. Two of them would join links that do not meet.
 _PLACEHOLDER = re.compile(
-    r"#[A-Z/0]+[!?A]|NaN|nan|NA|[Nn]/[Aa]|NULL|null|None|TB[DAC]|[Uu]nknown|[-?]+|"
+    r"#[A-Z/0]+[!?A]|NaN|nan|NA|[Nn]/[Aa]|NULL|null|None|TB[DAC]|[Uu]nknown|[-–—?]+|"
     r"(?i:not advertised)"
 )
 

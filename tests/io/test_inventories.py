@@ -339,3 +339,20 @@ def test_cables_as_nautobot_names_them(analysed):
     rows = "A,dcim.interface,e0,P,dcim.frontport,1\nP,dcim.rearport,1,B,dcim.interface,e0\n"
     other = "A,dcim.interface,e1,P,dcim.frontport,2\nP,dcim.rearport,2,C,dcim.interface,e0"
     assert analysed(header + rows + other) == (close(0.81), "")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "device,interface,neighbor_name,neighbor_port_id",
+        "Node,Interface,Remote Node,Remote Interface",
+    ],
+)
+def test_the_near_side_of_a_table_of_neighbours_may_go_unnamed(write, header):
+    graph = netrel.load(write("a.csv", f"{header}\na,eth1,b,eth2\nb,eth2,a,eth1\n"))
+    assert [set(link) for link in graph.edges()] == [{"a", "b"}]
+
+
+def test_a_dash_for_a_name_is_reported(write):
+    with pytest.warns(netrel.NetrelWarning, match="—"):
+        netrel.load(write("a.csv", "from,to\nA,—\n—,B\n"))

@@ -1,5 +1,7 @@
 """Street networks as OSMnx makes them: each street is one link, in a file as in Python."""
 
+import json
+
 import networkx as nx
 import pytest
 from networks import close
@@ -72,3 +74,23 @@ def test_only_an_unprojected_graph_has_degrees(reloaded, crs, name):
     graph = streets(("A", "B", 50.0, True), crs=crs)
     graph.add_nodes_from("AB", x=30.0, y=50.0)
     assert reloaded(graph).nodes["A"][name] == 30
+
+
+def test_two_listings_that_differ_are_reported():
+    graph = streets(("A", "B", 50.0, False), ("B", "A", 50.0, False))
+    graph["A"]["B"][0]["availability"], graph["B"]["A"][0]["availability"] = 0.9, 0.5
+    with pytest.warns(netrel.NetrelWarning, match="two directions of A--B differ"):
+        assert netrel.availability(graph, "A", "B").availability == close(0.9)
+
+
+def test_a_map_of_edges_has_their_ends_in_its_ids(write):
+    features = [
+        {
+            "id": f"({u}, {v}, 0)",
+            "properties": {"osmid": 7, "oneway": False, "length": 50, "service": "alley"},
+            "geometry": {"type": "LineString", "coordinates": [[u / 2222, 0], [v / 2222, 0]]},
+        }
+        for u, v in ((1, 2), (2, 1), (2, 3), (3, 2))
+    ]
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    assert up(netrel.load(write("edges.geojson", text)), "1", "3") == close(0.81)

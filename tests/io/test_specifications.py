@@ -127,3 +127,12 @@ def test_a_street_that_a_table_lists_both_ways_is_one(write):
     back = ("250.0\n", "250.0\n2,1,0,77,residential,False,True,500.0\n")
     graph = netrel.load(changed(write, "streets.csv", back))
     assert [km for *_, km in graph.edges(data="length_km")] == [0.5, 0.25]
+
+
+def test_a_dot_at_the_end_of_a_connector_is_no_arrowhead(write):
+    shapes = "".join(f'<mxCell id="{name}" value="{name}" vertex="1"/>' for name in "ab")
+    line = '<mxCell id="l" edge="1" source="a" target="b" style="endArrow=oval"/>'
+    graph = netrel.load(
+        write("a.drawio", f"<mxGraphModel><root>{shapes}{line}</root></mxGraphModel>")
+    )
+    assert (graph.number_of_edges(), graph.is_directed()) == (1, False)

@@ -319,3 +319,22 @@ def test_plain_rows_are_read_as_the_xml_parser_reads_them(name, tmp_path):
             new.writestr(member, old.read(member).replace(b"<sheetData>", b"<sheetData>" + unseen))
     with warnings.catch_warnings(action="ignore"):
         assert Source(original).book == Source(commented).book
+
+
+@pytest.mark.parametrize(
+    ("code", "shown"),
+    [('"min "0', "30 min"), ("0 [$min]", "30 min"), ("[$€-407]0", 30), ('"S"0', 30)],
+)
+def test_a_unit_may_stand_before_the_digits_or_as_a_currency(code, shown):
+    assert Display().shown(30, code) == shown
+
+
+def test_xlsx_as_other_programs_spell_it(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["one_x000A_two", "_x005F_x000A_", 2 / 24])
+    book.active["C1"].number_format = "h:mm"
+    book.save(path := tmp_path / "a.xlsx")
+    members = unzipped(path.read_bytes())
+    members["xl/styles.xml"] = members["xl/styles.xml"].replace(b'Id="20"', b'Id="32"')
+    path.write_bytes(zipped({n.upper().replace("/", "\\"): part for n, part in members.items()}))
+    assert Source(path).book[0].rows == [(1, ["one\ntwo", "_x000A_", "7200.000000 s"])]

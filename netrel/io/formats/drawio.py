@@ -24,6 +24,8 @@ _NOTES = {"text", "edgeLabel", "note", "note2", "callout"}
 _CONTAINERS = {"group", "swimlane", "table"}
 # A double line and a flash of lightning, which are drawn with no heads whatever the style says.
 _HEADLESS = ("link", "mxgraph.networks.comm_link_edge")
+# Ends that point nowhere.
+_NO_HEAD = re.compile("none|oval|circle|halfCircle|diamond|box|dash|cross|ER")
 _BREAK = re.compile(r"</?(?:br|div|p|li|tr|td|h\d)\b[^<>]*>", re.IGNORECASE)
 _GEOMETRY = Shape("x y width height relative as", "mxPoint mxRectangle Array")
 _CELL = Shape(
@@ -277,8 +279,8 @@ class _Page:
                 what = "touches no shape at one end" if role == "loose" else f"ends at {role}"
                 warn(f"{which} {what}, so it is no link. If it is one, attach both its ends.")
                 return None
-        at_source = cell.style.get("startArrow", "none") != "none"
-        at_target = cell.style.get("endArrow", "classic") != "none"
+        at_source = not _NO_HEAD.match(cell.style.get("startArrow", "none"))
+        at_target = not _NO_HEAD.match(cell.style.get("endArrow", "classic"))
         if cell.style.get("shape") in _HEADLESS:
             at_source = at_target = False
         source, target = ends[::-1] if at_source and not at_target else ends

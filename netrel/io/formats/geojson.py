@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
-from netrel.attributes import suspects
+from netrel.attributes import osmnx, suspects
 from netrel.attributes.geography import course_of, located
 from netrel.attributes.values import Values, is_blank
 from netrel.errors import InputError, warn
@@ -49,7 +49,9 @@ def read(source: Source) -> Document:
             geometry, kind = {"coordinates": geometry["coordinates"][0]}, "Point"
         is_line = kind in ("LineString", "MultiLineString")
         headers = end_headers(tuple(values)) if is_line or not kind else ()
-        ends = [values.pop(header) for header in headers] or [None, None]
+        ends = (
+            [values.pop(header) for header in headers] or osmnx.ends_in_id(values) or [None, None]
+        )
         prefix = prefixes.get(_network_of(values), "")
         if is_line or None not in ends:
             embedded += [(end, prefix) for end in ends if isinstance(end, dict)]

@@ -12,7 +12,7 @@ from netrel.attributes.vocabulary import NODE, squeezed, understand
 from netrel.errors import InputError
 from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
 from netrel.io.files import check_count
-from netrel.io.inventories import cables
+from netrel.io.inventories import cable_ends, cables
 from netrel.io.inventories.neighbours import only_cables, with_own_names
 from netrel.io.node_tables import add_nodes
 from netrel.io.source import Source
@@ -111,7 +111,7 @@ def read_layer(source: Source, sheets: list[Sheet]) -> Document:
         lists = ((link_sheet, layout), (node_sheet, node_layout))
         check_count(sum(len(each.rows) - 1 - (header_row(each, own) or 0) for each, own in lists))
     for _, cells in link_sheet.rows[:1] if header_row(link_sheet, layout) is None else ():
-        cables.refuse_bare_ports(cells)
+        cable_ends.refuse_bare_ports(cells)
     add_links(document, table(link_sheet, layout))
     if node_sheet:
         add_nodes(document, table(node_sheet, node_layout), declared=False)
@@ -142,7 +142,7 @@ def _read_side_table(document: Document, sheet: Sheet, columns: Columns) -> bool
 def add_links(document: Document, links: Table) -> None:
     document.semicolons = links.semicolons
     document.unread += links.unread
-    cables.check_ends(links)
+    cable_ends.settle_ends(links)
     for index, (values, place) in enumerate(zip(links.rows, links.places, strict=True)):
         source, target = links.name(index, "source"), links.name(index, "target")
         document.links.append(Link(source, target, values, _is_one_way(values, place), place))

@@ -37,7 +37,7 @@ TARGET = (
 )
 END_COLUMNS = {"source": SOURCE, "target": TARGET}
 BESIDE_A_LOCAL_PORT = {
-    "source": "hostname host device devicename switch router",
+    "source": "hostname host device devicename switch router node",
     "target": "systemname sysname deviceid",
 }
 # The port's column in NetBox and Nautobot.

@@ -1,6 +1,7 @@
 """A kind of table, and the names by which its columns are known."""
 
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -66,9 +67,10 @@ class Layout(NamedTuple):
     def _of_neighbours(
         self, header: Sequence[Any], found: Mapping[int, tuple[str, int, str]]
     ) -> dict[int, tuple[str, int, str]]:
-        """Beside a local port, CDP and LLDP tables name their devices without a side."""
+        """Beside a local or a remote port, CDP and LLDP tables name devices without a side."""
         names = [squeezed(c) if not (self.given and self.given.meaning(c)) else "" for c in header]
-        if not any(name.startswith("local") and port_side(name) == 0 for name in names):
+        sides = {port_side(name) for name in names if re.match("local|remote|neighbo", name)}
+        if sides <= {None}:
             return {}
         missing = BESIDE_A_LOCAL_PORT.keys() - {end for end, _, _ in found.values()}
         return {

@@ -7,11 +7,17 @@ import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from netrel.attributes.quantities import ANY_UNIT, unit_key
+from netrel.attributes.quantities import ANY_UNIT, MONEY, unit_key
 from netrel.errors import warn
 from netrel.io.tables.cells import CellError
 
 GENERAL = "General"
+# Built-in formats whose codes differ between Asian languages.
+ASIAN_FORMATS = (
+    dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd")
+    | dict.fromkeys((32, 33, 34, 35, 55, 56, 75, 76, 78, 79, 80), "h:mm:ss")
+    | dict.fromkeys((67, 68), "0%")
+)
 # Day 0 of the two systems in which spreadsheets count dates.
 EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
@@ -26,6 +32,8 @@ _RELATIONS = {
 }
 # Words, unless they look like money, such as "kr." or "k€".
 _LIKE_A_UNIT = re.compile(r"(?!.*[.$€£¥₴]).*([^\W\d_]|‰)")
+# A lone letter before a number is more likely part of a name, as in S12.
+_MEASURES = {unit for unit in ANY_UNIT - MONEY.keys() if len(unit) > 1 or unit == "h"}
 _FORINTS = "Ft"  # which are no feet
 # A colour, a condition or a currency; a space as wide as a character; a character that fills.
 _LAYOUT = re.compile(r"\[[^\]]*\]|[_*].")
@@ -130,8 +138,11 @@ def _format(code: str) -> _Format:
         return _Format("per cent")
     last = max(map(symbols.rfind, ("0", "#", "?", "general")))
     literals = _TEXT.findall(code[last + 1 : len(symbols)]) if last >= 0 else []
-    thousands = symbols[last + 1 :].count(",")
-    return _Format("number", "".join(map("".join, literals)).strip(), thousands)
+    suffix = "".join(map("".join, literals)).strip()
+    # A unit may also stand before the digits, or in a currency's place.
+    elsewhere = re.findall(r'"([^"]*)"|\[\$([^]-]*)', code)
+    units = (word for word in map("".join, elsewhere) if unit_key(word) in _MEASURES)
+    return _Format("number", suffix or next(units, "").strip(), symbols[last + 1 :].count(","))
 
 
 def _blank(match: re.Match[str]) -> str:

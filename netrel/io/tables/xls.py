@@ -4,7 +4,7 @@ import io
 from typing import Any
 
 from netrel.io.tables.cells import CellError
-from netrel.io.tables.number_formats import EPOCH_1904, GENERAL, whole_if_possible
+from netrel.io.tables.number_formats import ASIAN_FORMATS, EPOCH_1904, GENERAL, whole_if_possible
 from netrel.io.tables.workbook import Merged, Workbook
 
 
@@ -22,7 +22,8 @@ def fill(data: bytes, book: Workbook) -> None:
     if file.datemode:
         book.display.epoch = EPOCH_1904
     formats = {key: each.format_str for key, each in file.format_map.items()}
-    codes = [formats.get(style.format_key) for style in file.xf_list]
+    formats = ASIAN_FORMATS | {key: code for key, code in formats.items() if code}
+    codes = [formats.get(style.format_key, GENERAL) for style in file.xf_list]
 
     def shown(sheet: Any, row: int, column: int, kind: int) -> Any:
         value = sheet.cell_value(row, column)
@@ -32,9 +33,7 @@ def fill(data: bytes, book: Workbook) -> None:
             return bool(value)
         if kind == xlrd.XL_CELL_TEXT:
             return value
-        # The formats that are built in for East Asia have no code.
-        fallback = "yyyy-mm-dd" if kind == xlrd.XL_CELL_DATE else GENERAL
-        code = codes[sheet.cell_xf_index(row, column)] or fallback
+        code = codes[sheet.cell_xf_index(row, column)]
         return book.display.shown(whole_if_possible(float(value)), code)
 
     empty = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)

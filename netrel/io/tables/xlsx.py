@@ -5,19 +5,19 @@ It is read as a stream, because openpyxl takes several times as long to reach a 
 
 import posixpath
 import re
-import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from netrel.io import xml
 from netrel.io.tables.cells import CellError
-from netrel.io.tables.number_formats import EPOCH_1904, GENERAL, without_clock
+from netrel.io.tables.number_formats import ASIAN_FORMATS, EPOCH_1904, GENERAL, without_clock
 from netrel.io.tables.workbook import Merged, Tab, Workbook, never_calculated, unzipped
 
 # The attributes of a part's tags, by the path of each, such as "sheets/sheet".
 _Tags = defaultdict[str, list[xml.Attributes]]
 _YES = ("1", "true")
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")  # a control character, or "_" itself
 # A row with no formula, as spreadsheet programs spell it.
 _PLAIN_CELL = re.compile(
     r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|><v>([-+.\dEe]*)</v></c>)'
@@ -29,33 +29,38 @@ _PLAIN_ROW = re.compile(
 
 def fill(data: bytes, book: Workbook) -> None:
     archive = unzipped(data)
-    main = dict(_related(archive, "").values()).get("officeDocument", "xl/workbook.xml")
-    tags, related = _tags(archive, main), _related(archive, main)
+    # The standard lets a part's name differ in case, and some programs write Windows paths.
+    members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+
+    def read(name: str) -> bytes:
+        return archive.read(members[name.lower()]) if name.lower() in members else b""
+
+    main = dict(_related(read, "").values()).get("officeDocument", "xl/workbook.xml")
+    tags, related = _tags(read(main)), _related(read, main)
     parts = {"styles": "xl/styles.xml", "sharedStrings": "xl/sharedStrings.xml"}
     parts |= dict(related.values())
     if any(tag.get("date1904") in _YES for tag in tags["workbook/workbookPr"]):
         book.display.epoch = EPOCH_1904
     # Libraries that cannot calculate store 0, and ask the spreadsheet program to do it.
     doubt_zeros = any(tag.get("fullCalcOnLoad") in _YES for tag in tags["workbook/calcPr"])
-    codes = _format_codes(_tags(archive, parts["styles"]))
+    codes = _format_codes(_tags(read(parts["styles"])))
     strings = _Strings()
-    if parts["sharedStrings"] in archive.namelist():
-        with archive.open(parts["sharedStrings"]) as part:
-            xml.stream(part, strings.start, strings.end, strings.text.append)
+    if part := read(parts["sharedStrings"]):
+        xml.stream([part], strings.start, strings.end, strings.text.append)
     if not tags["sheets/sheet"]:
         raise ValueError("it lists no sheets")
     for sheet in tags["sheets/sheet"]:
         kind, path = related.get(_relation(sheet), ("", ""))
         if kind != "chartsheet" and (path or _relation(sheet)):  # a macro module has no part
             tab = book.add_tab(sheet["name"], sheet.get("state", "visible") != "visible")
-            _Cells(book, tab, strings.found, codes, doubt_zeros).read(archive.read(path))
+            _Cells(book, tab, strings.found, codes, doubt_zeros).read(read(path))
 
 
 def _relation(sheet: xml.Attributes) -> str:
     return next((value for name, value in sheet.items() if name.endswith(":id")), "")
 
 
-def _tags(archive: zipfile.ZipFile, name: str) -> _Tags:
+def _tags(part: bytes) -> _Tags:
     found: _Tags = defaultdict(list)
     path = [""]
 
@@ -63,16 +68,15 @@ def _tags(archive: zipfile.ZipFile, name: str) -> _Tags:
         found[f"{path[-1]}/{tag}"].append(attributes)
         path.append(tag)
 
-    if name in archive.namelist():
-        with archive.open(name) as part:
-            xml.stream(part, start, lambda _: path.pop())
+    if part:
+        xml.stream([part], start, lambda _: path.pop())
     return found
 
 
-def _related(archive: zipfile.ZipFile, name: str) -> dict[str, tuple[str, str]]:
+def _related(read: Callable[[str], bytes], name: str) -> dict[str, tuple[str, str]]:
     """The kind and the path of each part that this one refers to, by the id of the reference."""
     folder, file = posixpath.split(name)
-    tags = _tags(archive, posixpath.join(folder, "_rels", f"{file}.rels"))
+    tags = _tags(read(posixpath.join(folder, "_rels", f"{file}.rels")))
     return {
         tag["Id"]: (
             posixpath.basename(tag["Type"]),
@@ -87,11 +91,15 @@ def _format_codes(styles: _Tags) -> dict[str, str]:
     from openpyxl.styles.numbers import BUILTIN_FORMATS
 
     own = {int(tag["numFmtId"]): tag["formatCode"] for tag in styles["numFmts/numFmt"]}
-    codes = BUILTIN_FORMATS | own
+    codes = ASIAN_FORMATS | BUILTIN_FORMATS | own
     return {"0": GENERAL} | {
         str(number): codes.get(int(tag.get("numFmtId", 0)), GENERAL)
         for number, tag in enumerate(styles["cellXfs/xf"])
     }
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
 class _Strings:
@@ -109,7 +117,7 @@ class _Strings:
         if tag == "t":
             self._runs.append("".join(self.text))
         elif tag == "si":
-            self.found.append("".join(self._runs).replace("_x005F_", "_"))
+            self.found.append(_unescaped("".join(self._runs)))
             self._runs.clear()
         elif tag == "rPh":  # its text only tells how to say the one before it
             self._runs.pop()
@@ -214,4 +222,4 @@ class _Cells:
             from openpyxl.utils.datetime import from_ISO8601
 
             return without_clock(from_ISO8601(stored))
-        return CellError(stored or "#VALUE!") if kind == "e" else stored
+        return CellError(stored or "#VALUE!") if kind == "e" else _unescaped(stored)
