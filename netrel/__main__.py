@@ -1,15 +1,16 @@
 import gc
 
-from netrel import collector, interrupt
+from netrel import interrupt
 
 
 def main() -> None:
     interrupt.stop_at_once()
     # Collecting among freshly imported modules, now and at exit, would be a fifth of a small run.
-    with collector.paused():
-        from netrel import cli
+    gc.disable()
+    from netrel import cli
 
-        gc.freeze()
+    gc.freeze()
+    gc.enable()
     cli.main()
 
 

@@ -21,6 +21,8 @@ DEFAULTS = {NODE: "node_default", LINK: "edge_default"}
 def definitions(graph: Mapping[str, Any], key: str) -> dict[str, Values]:
     """The graph's catalogue or its risk groups, which a file may hold as JSON text."""
     owner, table = DEFINITIONS[key], graph.get(key) or {}
+    if table == {}:
+        return {}
     if isinstance(table, str):
         table = parse_json(table, f"The graph attribute {key!r}") if table.strip() else {}
     if not isinstance(table, Mapping) or not all(isinstance(v, Mapping) for v in table.values()):

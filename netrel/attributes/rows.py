@@ -1,18 +1,32 @@
 """Give the attributes of many elements their proper names, types and units."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from netrel.attributes import quantities
 from netrel.attributes.unit_columns import unit_columns
-from netrel.attributes.values import HUGE, Fault, Marks, Values, has, is_blank, is_missing, stored
+from netrel.attributes.values import (
+    HUGE,
+    Fault,
+    Marks,
+    Values,
+    has,
+    headers_of,
+    is_blank,
+    is_missing,
+    stored,
+)
 from netrel.attributes.vocabulary import (
+    ATTRIBUTES,
     DESCRIPTIVE,
     FAILURE_DATA,
+    GROUP,
     LINK,
     NODE,
     NUMBER,
+    TYPE,
     Column,
     squeezed,
     understand,
@@ -24,6 +38,14 @@ Row = Mapping[Any, Any]
 _PLAIN_NUMBER = re.compile(
     r"(?![1-9]\d{0,2}\.\d{3}$)(?![\d.]{16})\d+(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII
 ).fullmatch
+_RANGES = {
+    owner: {
+        name: (each.low, min(each.high, HUGE))
+        for name, each in ATTRIBUTES.items()
+        if owner in each.owners and each.kind == NUMBER and not each.on_demand
+    }
+    for owner in (NODE, LINK, GROUP, TYPE)
+}
 _OFTEN_AN_HOUR = 0.001  # nine failures a year
 
 
@@ -38,7 +60,10 @@ def typed(
 
     With `keep_unknown`, the other attributes and those read on demand stay as they are.
     """
-    reader = _Reader(rows, owner, place, keep_unknown, semicolons)
+    headers = headers_of(rows)
+    if (result := _plainly(rows, headers, owner)) is not None:
+        return result
+    reader = _Reader(rows, headers, owner, place, keep_unknown, semicolons)
     result = [reader.row(index, row) for index, row in enumerate(rows)]
     if reader.emptied and owner in (NODE, LINK):
         bare = [
@@ -54,16 +79,38 @@ def typed(
     return result
 
 
+def _plainly(rows: Sequence[Row], headers: dict[Any, None], owner: str) -> list[Values] | None:
+    """Column by column, if every row has only numbers in range, under netrel's own names."""
+    ranges = _RANGES[owner]
+    if not headers.keys() <= ranges.keys():
+        return None
+    result: list[Values] = list(map(dict, rows))
+    for header in headers:
+        cells = [row[header] for row in rows if header in row]
+        kinds = set(map(type, cells))
+        if kinds == {str} and all(map(_PLAIN_NUMBER, set(cells))):
+            cells = list(map(float, cells))
+        elif not kinds <= {float, int}:
+            return None
+        low, high = ranges[header]
+        if not (low <= min(cells) and max(cells) <= high) or math.isnan(sum(cells)):
+            return None
+        if kinds != {float}:
+            for values, cell in zip((v for v in result if header in v), cells, strict=True):
+                values[header] = float(cell)
+    return result
+
+
 class _Reader:
     def __init__(
         self,
         rows: Sequence[Row],
+        headers: dict[Any, None],
         owner: str,
         place: Callable[[int], str],
         keep_unknown: bool,
         semicolons: bool,
     ) -> None:
-        headers = {header: None for row in rows for header in row}
         self.columns = {
             header: column
             for header in headers
@@ -181,6 +228,8 @@ def with_positions(
     nodes: Sequence[Mapping[Any, Any]], links: Sequence[Mapping[Any, Any]]
 ) -> Sequence[Mapping[Any, Any]]:
     """Spell out `pos`. It is longitude and latitude in TopoHub's maps, which also give `dist`."""
+    if not any("pos" in node for node in nodes):
+        return nodes
     pairs = {}
     for index, node in enumerate(nodes):
         if "pos" in node and not isinstance(node["pos"], str | Mapping):

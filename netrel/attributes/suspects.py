@@ -11,7 +11,7 @@ from typing import Any
 
 from netrel.attributes import quantities
 from netrel.attributes.unit_columns import unit_columns
-from netrel.attributes.values import is_blank
+from netrel.attributes.values import headers_of, is_blank
 from netrel.attributes.vocabulary import (
     ATTRIBUTES,
     DESCRIPTIVE,
@@ -52,7 +52,9 @@ _DECISIVE = (*FAILURE_DATA, "parts", "count", "equipment", "risk_groups", "out_o
 
 def review(rows: Rows, owner: str, graph: Mapping[str, Any] | None = None) -> Iterator[str]:
     """Look over the attributes that netrel does not know, on all elements of one kind."""
-    headers = {header: None for row in rows for header in row}
+    headers = headers_of(rows)
+    if all(understand(header, owner) for header in headers):
+        return
     units = unit_columns(rows, headers, owner).values()
     # The Zoo's maps show networks as their operators drew them, plans included.
     published = "Topology Zoo" in str((graph or {}).get("Creator"))

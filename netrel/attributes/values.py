@@ -1,8 +1,9 @@
 """One value: its type, its unit and its range."""
 
+import itertools
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -174,6 +175,11 @@ def is_one_way(values: Values, directed: bool, ends: Sequence[Any]) -> bool:
             "its direction. Use a DiGraph, and set two_way=True on its two-way links."
         )
     return one_way
+
+
+def headers_of(rows: Iterable[Mapping[Any, Any]]) -> dict[Any, None]:
+    """Every name that some row has, in the order in which they first appear."""
+    return dict.fromkeys(itertools.chain.from_iterable(rows))
 
 
 def has(values: Values, names: tuple[str, ...] = FAILURE_DATA) -> bool:

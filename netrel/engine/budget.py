@@ -1,6 +1,5 @@
 """Limits on the time and memory of one computation."""
 
-import copy
 import math
 import time
 
@@ -25,14 +24,19 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same deadline with a part of the memory."""
-        part = copy.copy(self)
+        part = self._copy()
         part.bytes *= fraction
         return part
 
     def until(self, seconds: float) -> "Budget":
         """The same limits by name, with the deadline so many seconds from now."""
-        part = copy.copy(self)
+        part = self._copy()
         part._deadline = time.monotonic() + seconds
+        return part
+
+    def _copy(self) -> "Budget":
+        part = object.__new__(Budget)  # in a quarter of the time of `copy.copy`
+        vars(part).update(vars(self))
         return part
 
     @property

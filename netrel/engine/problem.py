@@ -54,8 +54,8 @@ class Problem(NamedTuple):
     @property
     def parts(self) -> set[int]:
         """Every part that can fail."""
-        parts = {*self.nodes.values(), *(link.part for link in self.links)}
-        parts.update(*(link.shared for link in self.links))
+        parts = {*self.nodes.values(), *[link.part for link in self.links]}
+        parts.update(*[link.shared for link in self.links if link.shared])
         return {part for part in parts if part >= 0}
 
     def successors(self, backwards: bool = False) -> dict[int, list[int]]:

@@ -10,7 +10,7 @@ from netrel.engine.circuit import ALWAYS, NEVER, Circuit
 from netrel.engine.problem import Limits, Link, Problem, distances, joined
 
 
-@collector.paused()
+@collector.paused
 def reduce(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]]:
     """The parts and the cores that must all be up. A core's terminals never fail."""
     if problem.condition:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from netrel import collector
-from netrel.engine import strategy
+from netrel.engine import strategy, truth_table
 from netrel.engine.budget import Budget
-from netrel.engine.circuit import Chance, Circuit, in_series
+from netrel.engine.circuit import ALWAYS, DOWN, NEVER, Chance, Circuit, in_series
 from netrel.engine.problem import Problem
 from netrel.engine.reduction import reduce
 from netrel.engine.sweep.plan import Outcome, Plan, make_plan
@@ -56,7 +56,7 @@ class Core:
         self.problem, self._pruned, self._budget = problem, pruned, budget
 
     @functools.cached_property
-    @collector.paused()
+    @collector.paused
     def order(self) -> "Order | None":
         from netrel.engine.sweep.ordering import order_links
 
@@ -64,7 +64,7 @@ class Core:
         return None if problem.condition else order_links(problem, self._pruned, self._budget)
 
     @functools.cached_property
-    @collector.paused()
+    @collector.paused
     def plan(self) -> Plan | None:
         """None if no sweep can take it."""
         plan = make_plan(self.problem, self.order.links) if self.order else None
@@ -162,6 +162,14 @@ class Solver:
             parts.update(core.branching.parts if core.problem.condition else core.problem.parts)
         return [part for part in self.circuit.below(parts) if part < self.circuit.leaves]
 
+    def by_truth_tables(self, leaves: Sequence[Chance]) -> Chance | None:
+        """None unless the reductions have left one core, and that is small enough."""
+        if len(self.cores) != 1 or len(self.cores[0].problem.links) > strategy.MAX_TABLE_LINKS:
+            return None
+        chances = self.circuit.evaluate(leaves)
+        core = by_truth_table(self.cores[0].problem, chances)
+        return core and in_series([*(chances[part] for part in self.factors), core])
+
     def exact(self, leaves: Sequence[Chance], budget: Budget, record: bool = False) -> Solution:
         solution = self.once(self.circuit.evaluate(leaves), 0.0, budget, record)
         if solution.stopped_by:
@@ -247,6 +255,18 @@ class Solver:
             next((outcome.stopped_by for outcome in outcomes if outcome.stopped_by), None),
             outcomes,
         )
+
+
+def by_truth_table(problem: Problem, chances: Sequence[Chance]) -> Chance | None:
+    """None unless the problem is so small that this is the quickest way."""
+    if problem.condition or len(problem.links) > strategy.MAX_TABLE_LINKS:
+        return None
+    rest = problem._replace(nodes=problem.nodes | dict.fromkeys(problem.terminals, ALWAYS))
+    if len(parts := rest.parts) > strategy.MAX_TABLE_PARTS:
+        return None
+    between = Chance(*truth_table.solve(rest, sorted(parts), chances)[:3])
+    ends = {problem.nodes[node] for node in problem.terminals} - {ALWAYS}
+    return DOWN if NEVER in ends else in_series([*(chances[end] for end in sorted(ends)), between])
 
 
 def _is_enough(solution: Solution) -> bool:

@@ -1,6 +1,6 @@
 """Which method does what. Every threshold of the engine's choices is here, with its reason.
 
-1. A core that is *narrow* is swept exactly.
+1. A problem of very few parts gets a truth table. A core that is *narrow* is swept exactly.
 2. Any other gets proven bounds: from a sweep that drops unlikely states, or from branching on
    witnesses, whichever should be cheaper. Only branching can honour a condition.
 3. Where the bounds stay far apart, sampling adds an estimate.
@@ -29,6 +29,9 @@ REORDERED_STATES = 4e7
 MAX_EXACT_VARIABLES, EXACT_TRIAL_SEARCHES = 32, 20_000
 # The width does not foretell the cost of one-way links, so they first get this share of the memory.
 ONE_WAY_TRIAL = 0.05
+
+# A truth table has 2 ** parts bits for each link. Past these, to reduce and sweep is quicker.
+MAX_TABLE_PARTS, MAX_TABLE_LINKS = 15, 100
 
 # The first pass keeps states and branches at least this likely, which is quick on any network.
 FIRST_THRESHOLD = 1e-7

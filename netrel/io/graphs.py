@@ -31,7 +31,7 @@ from netrel.io.document import (
 from netrel.io.files import check_count
 
 
-@collector.paused()
+@collector.paused
 def to_graph(document: Document, undirected: bool = False, mirrored: str | None = None) -> nx.Graph:
     """The simplest kind of NetworkX graph that holds the document, less any layer below."""
     check_count(len(document.nodes) + len(document.links))

@@ -40,7 +40,7 @@ class Files(NamedTuple):
         return [layer for _, document in self.documents for layer in document.layers]
 
 
-@collector.paused()
+@collector.paused
 def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOptions) -> Files:
     with naming(path):
         given = Columns(options.columns)

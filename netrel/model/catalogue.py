@@ -13,7 +13,8 @@ from netrel.model.failure import failure
 from netrel.model.units import Unit
 
 _SEVERAL = re.compile(r"([1-9]\d{0,3})\s*[x×*]\s*(.+)")
-_DECIDING = (*FAILURE_DATA, "equipment", "count", "needed", "duty", "default_mttr", "error_factor")
+_BESIDE_FAILURE_DATA = ("count", "needed", "duty", "default_mttr")
+_DECIDING = (*FAILURE_DATA, *_BESIDE_FAILURE_DATA, "equipment", "error_factor")
 
 
 class _Repair(NamedTuple):
@@ -36,7 +37,7 @@ class Catalogue:
         self._parts = {name: self._parts_of(name) for name in rows}
         order = graphlib.TopologicalSorter({name: list(p) for name, p in self._parts.items()})
         try:
-            self._order = list(order.static_order())
+            self._order = list(order.static_order()) if rows else []
         except graphlib.CycleError as error:
             cycle = " > ".join(reversed(error.args[1]))
             raise InputError(
@@ -111,9 +112,9 @@ class Catalogue:
         )
         if "equipment" in values:
             key += tuple(name in own for name in FAILURE_DATA)
-        if key not in self._units:
-            self._units[key] = self._build(values, own)
-        return self._units[key]
+        if (unit := self._units.get(key)) is None:
+            unit = self._units[key] = self._build(values, own)
+        return unit
 
     def unit_of_type(self, name: str) -> Unit:
         own = {"equipment": name}
@@ -124,6 +125,8 @@ class Catalogue:
 
     def _build(self, values: Values, own: Values) -> Unit:
         name = values.get("equipment")
+        if name is None and values.keys().isdisjoint(_BESIDE_FAILURE_DATA):
+            return Unit(own=failure(values))
         repair = _Repair(own.get("mttr"), own.get("default_mttr"))
         parts = {} if precedence.stands_for_whole(own) else self._failing_parts_of(name)
         if parts and not has(values, LEVEL + LIFE):

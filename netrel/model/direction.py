@@ -78,7 +78,7 @@ class Direction:
 
     @property
     def routed(self) -> bool:
-        return self.routing != ANY_PATH
+        return self.routing is not ANY_PATH and self.routing != ANY_PATH
 
     @property
     def simple(self) -> bool:

@@ -53,8 +53,8 @@ class Elements:
         self._catalogues = catalogues([layer.types for layer in self.layers])
         # "NA" is an empty cell, unless something goes by that name.
         for key, defined in (("equipment", self.catalogue.rows), ("risk_groups", groups)):
-            for own in self.own:
-                if key in own and own[key] not in defined and is_blank(own[key]):
+            for own in [own for own in self.own if key in own]:
+                if own[key] not in defined and is_blank(own[key]):
                     del own[key]
         self._ridings: dict[int, Riding] = {}
         self._name_all()

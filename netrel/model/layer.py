@@ -29,18 +29,21 @@ class Layer:
         self.links = range(len(nodes), len(nodes) + len(edges))
         self.written: dict[str, Sequence[Any]] = {NODE: raw_nodes, LINK: raw_links}
         self.own = typed(raw_nodes, NODE, lambda index: f"Node {nodes[index]!r}")
-        self.own += typed(raw_links, LINK, lambda index: "Link {}--{}".format(*edges[index]))
+        links = typed(raw_links, LINK, lambda index: "Link {}--{}".format(*edges[index]))
+        self.own += links
         directed = graph.is_directed()
-        self.ends: list[tuple[int, int, bool]] = []  # tail, head, and whether it is one-way
-        for edge, values in zip(edges, self.own[len(nodes) :], strict=True):
-            self.ends.append((number[edge[0]], number[edge[1]], is_one_way(values, directed, edge)))
-            if "id" in edge[-1]:
-                values["id"] = edge[-1]["id"]
+        # Tail, head, and whether it is one-way.
+        self.ends = [(number[edge[0]], number[edge[1]], directed) for edge in edges]
+        for index, values in enumerate(links):
+            if "one_way" in values or "two_way" in values:
+                tail, head, _ = self.ends[index]
+                self.ends[index] = tail, head, is_one_way(values, directed, edges[index])
+            if "id" in raw_links[index]:
+                values["id"] = raw_links[index]["id"]
         # Keys must be distinct, and a node may be called anything.
-        self.keys: list[Hashable] = [
-            *nodes,
-            *((LINK, *edge) if edge in number else edge for edge in self.edges),
-        ]
+        self.keys: list[Hashable] = [*nodes, *self.edges]
+        if not number.keys().isdisjoint(self.edges):
+            self.keys[len(nodes) :] = [(LINK, *e) if e in number else e for e in self.edges]
         self.names = Names(self.keys, self.own, len(nodes), self.ends)
         self.types, self.groups = map(self._definitions, ("equipment", "risk_groups"))
         self.origins = Origins(graph)
@@ -52,7 +55,8 @@ class Layer:
 
     def _definitions(self, key: str) -> dict[str, Values]:
         owner, table = DEFINITIONS[key], definitions(self.graph.graph, key)
-        names = list(table)
+        if not (names := list(table)):
+            return {}
         self.written[owner] = list(table.values())
         rows = typed(self.written[owner], owner, lambda i: f"{owner.capitalize()} {names[i]!r}")
         return dict(zip(names, rows, strict=True))
@@ -98,5 +102,6 @@ class Layer:
 def _as_written(graph: nx.Graph) -> tuple[Sequence[Any], list[tuple[Any, ...]]]:
     """The nodes' attributes and the edges, with other programs' conventions spelt out."""
     listed = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges.data()
-    nodes, edges = osmnx.spelt_out(graph.graph, list(graph.nodes.data()), list(listed))
+    # A view would first go through all edges to count them.
+    nodes, edges = osmnx.spelt_out(graph.graph, list(graph.nodes.data()), list(iter(listed)))
     return with_positions(nodes, [edge[-1] for edge in edges[:1]]), edges

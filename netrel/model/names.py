@@ -130,7 +130,16 @@ class Names:
                 by_label[_spelling(label)].append(node)
         return by_id, by_label
 
+    @functools.cached_property
+    def _unlabelled(self) -> dict[Hashable, int]:
+        """The nodes by id, if none has a label that could be taken for one."""
+        nodes = range(self._node_count)
+        has_labels = any("label" in values for values in self._values[: self._node_count])
+        return {} if has_labels else dict(zip(self._keys, nodes, strict=False))
+
     def nodes_called(self, name: Any) -> list[int]:
+        if type(name) in (int, str) and (node := self._unlabelled.get(name)) is not None:
+            return [node]
         by_id, by_label = self._nodes
         text = _spelling(name)
         found = by_id.get(text, [])

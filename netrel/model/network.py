@@ -17,28 +17,27 @@ from netrel.model.elements import Elements
 from netrel.model.units import Unit
 
 _ACTING = ("out_of_service", "optional", "blocking", "channels", "erlangs", "service_time")
+_NAMING_CAUSES = ("risk_groups", "equipment", "amplifiers")
+_RESTING_ON_MORE = ("equipment", "cuts_per_km_year", "amplifiers")
 
 
 class Network(Elements):
     """The elements, resolved: each has its type's values, its causes and its chance of being up."""
 
-    @collector.paused()
+    @collector.paused
     def __init__(self, graph: nx.Graph) -> None:
         super().__init__(graph)
         # The network on which routes are chosen, if that is not this one.
         self.lit: Network | None = None
-        self.values: list[Values] = []
-        self.units: list[Unit] = []
-        for element in range(len(self.own)):
-            values, unit = self.resolved(element)
-            self.values.append(values)
-            self.units.append(unit)
+        self.values, self.units = self._all_resolved()
+        self.given = set[str]().union(*self.values)  # the attributes that some element has
         # For each node and link of the top layer, what else takes it down.
         self.groups_of: dict[int, frozenset[int]] = {}
         in_use, with_members = set[int](), set[int]()
         for element in self.below:
             with_members |= self.own_groups(element)
-        for element in filter(self._may_have_causes, range(self.links.stop)):
+        any_causes = self.groups or self.below or not self.given.isdisjoint(_NAMING_CAUSES)
+        for element in filter(self._may_have_causes, range(self.links.stop) if any_causes else ()):
             causes = self.causes(element)
             in_use |= causes
             if acting := frozenset(filter(self.acts, causes)):
@@ -55,6 +54,17 @@ class Network(Elements):
         self.failing = {e for e, (_, down, f) in enumerate(self.chances) if down or f}
         self.failing -= self.absent | self.idle
         self.rated = any(self.chances[element].frequency > 0 for element in self.failing)
+
+    def _all_resolved(self) -> tuple[list[Values], list[Unit]]:
+        """Neighbours are often alike, and then share the work unless their figures rest on more."""
+        found, units = list(self.own), list[Unit]()
+        before = unit = None
+        for element, own in enumerate(self.own):
+            if unit is None or own != before:
+                found[element], unit = self.resolved(element)
+                before = own if own.keys().isdisjoint(_RESTING_ON_MORE) else None
+            units.append(unit)
+        return found, units
 
     def _may_have_causes(self, element: int) -> bool:
         unit = self.units[element]
@@ -167,7 +177,7 @@ class Network(Elements):
             raise InputError("There are no nodes to connect. Name at least one.")
         return found
 
-    @collector.paused()
+    @collector.paused
     def problem(
         self,
         terminals: Sequence[int],

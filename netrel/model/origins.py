@@ -33,8 +33,8 @@ class WhatIf(NamedTuple):
 
 class Origins:
     def __init__(self, graph: nx.Graph) -> None:
-        summary, _, self._of_elements = graph.graph.get(ORIGINS_KEY, "{}").partition(_BREAK)
-        found = json.loads(summary)
+        summary, _, self._of_elements = graph.graph.get(ORIGINS_KEY, "").partition(_BREAK)
+        found = json.loads(summary) if summary else {}
         self.defaults: list[dict[str, Values]] = found.get("defaults", [])  # by kind of element
         self.what_ifs = [WhatIf(*each) for each in found.get("what_ifs", [])]
         self.types: dict[str, Values] = found.get("types", {})  # what the what-ifs gave them

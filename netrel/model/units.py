@@ -27,12 +27,11 @@ class Unit:
     has_data: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        inner = [part.chance for part, _ in self.parts]
-        chance = self.combine(self.own.chance if self.own else UP, inner)
-        object.__setattr__(self, "chance", Chance(*map(float, chance)))
-        object.__setattr__(
-            self, "has_data", bool(self.own) or any(p.has_data for p, _ in self.parts)
-        )
+        chance, has_data = self.own.chance if self.own else UP, bool(self.own)
+        if self.parts or self.count > 1:
+            chance = self.combine(chance, [part.chance for part, _ in self.parts])
+            has_data = has_data or any(part.has_data for part, _ in self.parts)
+        vars(self).update(chance=Chance(*map(float, chance)), has_data=has_data)
 
     def combine(self, own: Chance, parts: list[Chance]) -> Chance:
         groups = [redundant(part, n, n) for part, (_, n) in zip(parts, self.parts, strict=True)]

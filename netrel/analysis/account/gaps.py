@@ -10,6 +10,7 @@ from netrel.model.layer import Layer
 from netrel.model.network import Network
 from netrel.model.precedence import WHAT_IF
 
+_EXPECTED = {name: each.topic for name, each in ATTRIBUTES.items() if each.expected}
 _WITHOUT = {
     "capacity": "sets no limit",
     "latency": "takes only the time that a length gives it",
@@ -19,11 +20,12 @@ _WITHOUT = {
 
 def lone_gaps(network: Network, study: Study, reach: Reach) -> Iterator[str]:
     topics = study.topics
-    expected = [name for name, each in ATTRIBUTES.items() if each.expected and each.topic & topics]
+    expected = [name for name, topic in _EXPECTED.items() if topic in topics]
+    has_gaps = not all(unit.has_data for unit in set(network.units))
+    by_data = has_gaps and "failing" not in study.ledger.given  # a formula has symbols on them all
     for layer in network.layers:
         for role in (NODE, LINK):
             where = f"{role}s of {layer.title}" if layer.depth else f"{role}s"
-            by_data = "failing" not in study.ledger.given  # else a formula has symbols on them all
             if by_data and (names := _lacking(network, study, reach, layer, role, None)):
                 yield (
                     f"Other {where} have failure data, but not {names}. What has none is taken "

@@ -26,7 +26,7 @@ def _oddities(network: Network) -> Iterator[str]:
         if names := [name for row in typed for name in network.named_groups(row)]:
             yield f"{network.title(group)} cannot be in a group, so {listing(names)} is ignored."
     yield from _hidden_groups(network)
-    if inverted := {unit for unit in set(network.units) if unit.fold(_mostly_down)}:
+    if inverted := set(filter(_has_a_part_mostly_down, set(network.units))):
         names = [network.names[e] for e, unit in enumerate(network.units) if unit in inverted]
         yield (
             f"The mtbf is below the mttr for {listing(names)}, which means down more than up. "
@@ -49,6 +49,10 @@ def _hidden_groups(network: Network) -> Iterator[str]:
                     f"{network.title(element)} has its own risk_groups, which hide its type's "
                     f"{listing(map(repr, sorted(hidden)))}. If that applies too, list it."
                 )
+
+
+def _has_a_part_mostly_down(unit: Unit) -> bool:
+    return unit.fold(_mostly_down) if unit.parts else _mostly_down(unit, [])
 
 
 def _mostly_down(unit: Unit, parts: list[bool]) -> bool:

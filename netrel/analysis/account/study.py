@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import networkx as nx
 
-from netrel.attributes.routing import Routing
+from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.vocabulary import AVAILABILITY, EVERYTHING, NOTHING, Topic
 from netrel.ledger import Ledger
 from netrel.model.direction import Direction
@@ -35,7 +35,8 @@ class Study:
     @property
     def topics(self) -> Topic:
         """With those that the routings add."""
-        return functools.reduce(Topic.__or__, map(_read_by, self.routings), self.reads)
+        routed = (routing for routing in self.routings if routing is not ANY_PATH)
+        return functools.reduce(Topic.__or__, map(_read_by, routed), self.reads)
 
     @property
     def terminals(self) -> set[int]:

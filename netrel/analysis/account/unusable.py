@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from netrel.analysis.account import layers
 from netrel.analysis.account.study import Reach, Study
 from netrel.attributes import suspects
-from netrel.attributes.values import Values, is_blank
+from netrel.attributes.values import Values, headers_of, is_blank
 from netrel.attributes.vocabulary import ATTRIBUTES, GROUP, LINK, NODE, TYPE, Need, Topic
 from netrel.errors import InputError, listing, spelt, suggestion
 from netrel.ledger import note
@@ -23,12 +23,15 @@ _CURES: dict[Need, tuple[str, Callable[[], str]]] = {
         lambda: f"Give that type figures in a catalogue, or with {spelt('what_if', '--set')}.",
     ),
 }
+_NEEDS = {
+    name: each.needs for name, each in ATTRIBUTES.items() if each.needs and each.needs in _CURES
+}
 _SHOWN_ONLY = Topic.NAME | Topic.PICTURE
 
 
 def attributes(network: Network, study: Study, topics: Topic, reach: Reach) -> Iterator[str]:
     yield from _in_need(network, study, reach)
-    yield from _misplaced(network, topics & ~_SHOWN_ONLY)
+    yield from _misplaced(network, topics)
     if network.catalogue.rows:
         yield from _stuck_in_parts(network, topics, reach)
     if network.below:
@@ -50,8 +53,8 @@ def lacks(network: Network, study: Study, element: int, need: Need) -> bool:
 
 
 def _in_need(network: Network, study: Study, reach: Reach) -> Iterator[str]:
-    for name, attribute in ATTRIBUTES.items():
-        if (need := attribute.needs) is None or need not in _CURES:
+    for name, need in _NEEDS.items():
+        if name not in network.given:
             continue
         having = (e for e, values in enumerate(network.values) if values.get(name))
         found = [
@@ -72,12 +75,12 @@ def _in_need(network: Network, study: Study, reach: Reach) -> Iterator[str]:
 def _misplaced(network: Network, topics: Topic) -> Iterator[str]:
     """Those that decide a chance get their warning whatever the question."""
     for owner, rows in (each for layer in network.layers for each in layer.written.items()):
-        for header in {header: None for row in rows for header in row}:
+        for header in headers_of(rows):
             if suspects.understood_as(header, owner) or suspects.misplaced_data(header):
                 continue
             meanings = (suspects.understood_as(header, each) for each in (NODE, LINK, GROUP, TYPE))
             name = next(filter(None, meanings), None)
-            if name and ATTRIBUTES[name].topic & topics and _is_filled(rows, header):
+            if name and ATTRIBUTES[name].topic & topics & ~_SHOWN_ONLY and _is_filled(rows, header):
                 yield (
                     f"The {owner} attribute {header!r} is ignored: {name} is for "
                     f"{' or '.join(f'{each}s' for each in ATTRIBUTES[name].owners)}. Move it there."

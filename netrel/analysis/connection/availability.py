@@ -141,7 +141,8 @@ def all_joined(network: Network, nodes: Sequence[int], options: Options) -> Resu
 
 def compute(direction: Direction, options: Options) -> Result:
     any_path = beside(direction, options)
-    direction.choose_routes(options.for_one_of(2).budget())
+    if direction.routed:
+        direction.choose_routes(options.for_one_of(2).budget())
     found = solved(
         direction.network, direction.problem(), options, lambda: finder_for(direction).unranked()
     )
@@ -164,4 +165,5 @@ def with_notes(direction: Direction, options: Options) -> Result:
 def arrow_notes(
     direction: Direction, options: Options, known: Result | None = None
 ) -> tuple[str, ...]:
-    return one_way_notes(direction.network, direction.under(ANY_PATH).problem, options, known)
+    any_path = direction.under(ANY_PATH) if direction.routed else direction
+    return one_way_notes(direction.network, any_path.problem, options, known)

@@ -11,7 +11,7 @@ from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import NEVER, Chance, Circuit
 from netrel.engine.problem import Problem
-from netrel.engine.solver import Solution, Solver
+from netrel.engine.solver import Solution, Solver, by_truth_table
 from netrel.engine.textbook.factoring import factor
 from netrel.engine.textbook.inclusion_exclusion import MAX_PATHS, inclusion_exclusion
 from netrel.errors import InputError, LimitError, argument, plural, spelt
@@ -29,7 +29,10 @@ def solved(
     paths: Callable[[], Iterable[list[int]]] | None = None,
 ) -> Result:
     """`paths` lists what each minimal path needs, if the problem has such paths."""
-    chances, budget = network.chances, options.budget()
+    chances, is_free = network.chances, options.method == "auto" and options.tolerance is None
+    if is_free and (chance := by_truth_table(problem, chances)):
+        return result(chance, "frontier", network.rated)
+    budget = options.budget()
     if options.method == "inclusion-exclusion":
         if paths is None:
             raise InputError("Inclusion-exclusion is for one direction. Use factoring or frontier.")
@@ -46,6 +49,8 @@ def solved(
     solver = options.solver(problem, len(chances))
     if options.method == "monte-carlo" and NEVER not in solver.factors:
         return _sampled(solver, chances, options, budget)
+    if is_free and (chance := solver.by_truth_tables(chances)):
+        return result(chance, "frontier", network.rated)
     solution = options.solve(solver, chances, budget)
     found = from_solution(solution, network.rated, options)
     if options.method == "auto" and solution.gap > max(strategy.WIDE_GAP, options.tolerance or 0):
@@ -121,7 +126,7 @@ def one_way_notes(
     known: Result | None = None,
 ) -> tuple[str, ...]:
     """Arrowheads are often an accident of the drawing tool, so say when they matter."""
-    count = sum(one_way for _, _, one_way in network.ends)
+    count = sum([one_way for _, _, one_way in network.ends])
     if not count:
         return ()
     chances, variable = network.chances, network.failing
