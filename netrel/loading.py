@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from netrel import ledger
+from netrel import collector, ledger
 from netrel.attributes.suspects import RESULTS
 from netrel.attributes.underlay import stack
 from netrel.io.files import FilePath, naming, write_bytes
@@ -17,6 +17,7 @@ from netrel.model.origins import Origins
 from netrel.model.underlay import stacked
 
 
+@collector.paused
 def load(
     path: FilePath,
     *,

@@ -1,6 +1,7 @@
 """Give the attributes of many elements their proper names, types and units."""
 
 import math
+import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -35,9 +36,9 @@ from netrel.errors import InputError, listing, warn
 
 Row = Mapping[Any, Any]
 # A float holds all its digits, and it is not like 1.500, whose point may group thousands.
-_PLAIN_NUMBER = re.compile(
-    r"(?![1-9]\d{0,2}\.\d{3}$)(?![\d.]{16})\d+(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII
-).fullmatch
+_PLAIN = r"(?![1-9]\d{0,2}\.\d{3}$)(?![\d.]{16})\d++(?:\.\d++)?+(?:[eE][+-]?\d\d?)?+"
+_PLAIN_NUMBER = re.compile(_PLAIN, re.ASCII).fullmatch
+_PLAIN_LINES = re.compile(rf"(?:{_PLAIN}\n)*+", re.ASCII | re.MULTILINE).fullmatch
 _RANGES = {
     owner: {
         name: (each.low, min(each.high, HUGE))
@@ -86,9 +87,10 @@ def _plainly(rows: Sequence[Row], headers: dict[Any, None], owner: str) -> list[
         return None
     result: list[Values] = list(map(dict, rows))
     for header in headers:
-        cells = [row[header] for row in rows if header in row]
+        holders = [values for values in result if header in values]
+        cells = list(map(operator.itemgetter(header), holders))
         kinds = set(map(type, cells))
-        if kinds == {str} and all(map(_PLAIN_NUMBER, set(cells))):
+        if kinds == {str} and _are_plain_numbers(cells):
             cells = list(map(float, cells))
         elif not kinds <= {float, int}:
             return None
@@ -96,9 +98,14 @@ def _plainly(rows: Sequence[Row], headers: dict[Any, None], owner: str) -> list[
         if not (low <= min(cells) and max(cells) <= high) or math.isnan(sum(cells)):
             return None
         if kinds != {float}:
-            for values, cell in zip((v for v in result if header in v), cells, strict=True):
+            for values, cell in zip(holders, cells, strict=True):
                 values[header] = float(cell)
     return result
+
+
+def _are_plain_numbers(cells: list[str]) -> bool:
+    text = "\n".join(cells) + "\n"
+    return text.count("\n") == len(cells) and bool(_PLAIN_LINES(text))
 
 
 class _Reader:

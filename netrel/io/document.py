@@ -1,10 +1,12 @@
 """A topology as a file holds it: the one form that every reader makes and every writer takes."""
 
+import itertools
 import json
+import operator
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,7 +15,7 @@ from netrel.attributes.records import Reading
 from netrel.attributes.rows import typed, with_positions
 from netrel.attributes.underlay import UNDERLAY_KEY
 from netrel.attributes.unit_columns import unit_columns
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, headers_of
 from netrel.attributes.vocabulary import LINK, NODE, understand
 from netrel.errors import InputError
 from netrel.io.tables.ends import port_side
@@ -91,6 +93,15 @@ class Document:
         )
 
 
+def ends_of(links: Iterable[Link]) -> dict[Hashable, None]:
+    """Each once, in the order in which they first appear."""
+    return dict.fromkeys(itertools.chain.from_iterable(map(operator.itemgetter(0, 1), links)))
+
+
+def columns_in(links: Iterable[Link]) -> dict[Any, None]:
+    return headers_of(map(operator.itemgetter(2), links))
+
+
 def text_ids(document: Document) -> dict[Hashable, str]:
     """Each node's id for a format in which ids are text."""
     owners: dict[str, Hashable] = {}
@@ -145,7 +156,9 @@ def _other_use(name: str, owner: str, unit_of: dict[str, str]) -> str | None:
 
 def folded(name: Hashable) -> str:
     """The same for names that a reader would take for one."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).rstrip(".,;")
+    if (text := str(name)).isascii() and text.isalnum():
+        return text.lower()
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".,;")
 
 
 def is_placeholder(name: Hashable) -> bool:

@@ -43,23 +43,31 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
         for message in suspects.review(rows, owner, graph_values):
             warn(message)
     links = []
-    for link, values in zip(document.links, link_values, strict=True):
-        one_way = values.pop("one_way", link.one_way)
-        one_way = not values.pop("two_way", not one_way)
-        links.append(Link(link.source, link.target, values, one_way, *link[4:]))
-    links = mirrors.settled(document, links, mirrored, undirected)
-    if any(link.one_way for link in links):
+    for (source, target, _, one_way, place, identity), values in zip(
+        document.links, link_values, strict=True
+    ):
+        if "one_way" in values or "two_way" in values:
+            one_way = not values.pop("two_way", not values.pop("one_way", one_way))
+        links.append(Link(source, target, values, one_way, place, identity))
+    pairs = {(source, target) for source, target, _, _, _, _ in links}
+    # Most files list no two links between the same nodes, and then there is nothing to settle.
+    repeats = len(pairs) < len(links) or any((b, a) in pairs for a, b in pairs if a != b)
+    if repeats or mirrored:
+        links = mirrors.settled(document, links, mirrored, undirected)
+    if directed := any(link.one_way for link in links):
         ledger.used("undirected")
 
-    directed = not undirected and any(link.one_way for link in links)
-    pairs = {(link[:2] if directed else frozenset(link[:2])) for link in links}
+    directed = directed and not undirected
+    parallel = repeats and len({k[:2] if directed else frozenset(k[:2]) for k in links}) < len(
+        links
+    )
     kinds = (nx.DiGraph, nx.MultiDiGraph) if directed else (nx.Graph, nx.MultiGraph)
-    graph = kinds[len(pairs) < len(links)]()
+    graph = kinds[parallel]()
     graph.graph.update(graph_values)
     graph.add_nodes_from(zip((node.id for node in document.nodes), node_values, strict=True))
     graph.add_edges_from(
         (source, target, values | {"two_way": True} if directed and not one_way else values)
-        for source, target, values, one_way, *_ in links
+        for source, target, values, one_way, _, _ in links
     )
     return graph
 
@@ -119,7 +127,7 @@ def _check_ids(document: Document) -> None:
             confusable.append(f"{first!r} and {node.id!r}")
     if not ids:
         raise InputError("The file has no nodes. Check that it is the topology.")
-    placeholders = [repr(n) for n in ids if is_placeholder(n)]
+    placeholders = list(map(repr, filter(is_placeholder, ids)))
     if placeholders and not document.deliberate:
         warn(
             f"{listing(placeholders)} looks like a missing name, but counts as a node that joins "
@@ -131,7 +139,7 @@ def _check_ids(document: Document) -> None:
             "They are separate nodes; spell them alike if they are one."
         )
     for index, link in enumerate(document.links):
-        for end in link[:2]:
+        for end in () if link.source in ids and link.target in ids else link.ends:
             if end not in ids:
                 raise InputError(
                     f"{document.link_place(index)} ends at {end!r}, which is not a declared node. "

@@ -7,10 +7,10 @@ from typing import Any
 
 from netrel.attributes.definitions import DEFINITIONS
 from netrel.attributes.rows import typed
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, headers_of
 from netrel.attributes.vocabulary import NODE, squeezed, understand
 from netrel.errors import InputError
-from netrel.io.document import VERSION_KEY, Document, Link, Node, is_placeholder, text_ids
+from netrel.io.document import VERSION_KEY, Document, Link, Node, ends_of, is_placeholder, text_ids
 from netrel.io.files import check_count
 from netrel.io.inventories import cable_ends, cables
 from netrel.io.inventories.neighbours import only_cables, with_own_names
@@ -143,14 +143,16 @@ def add_links(document: Document, links: Table) -> None:
     document.semicolons = links.semicolons
     document.unread += links.unread
     cable_ends.settle_ends(links)
+    name, headers = links.name, headers_of(links.rows)
+    has_ways = any(header.casefold() in ("type", "direction") for header in headers)
     for index, (values, place) in enumerate(zip(links.rows, links.places, strict=True)):
-        source, target = links.name(index, "source"), links.name(index, "target")
-        document.links.append(Link(source, target, values, _is_one_way(values, place), place))
+        source, target = name(index, "source"), name(index, "target")
+        one_way = has_ways and _is_one_way(values, place)
+        document.links.append(Link(source, target, values, one_way, place))
     if VERSION_KEY not in document.graph:  # else netrel wrote it, with all this settled
         document.links = cables.as_cabled(with_own_names(document.links), links.headers)
         document.links = only_cables(document.links)
-    ends = dict.fromkeys(end for link in document.links for end in link[:2])
-    document.nodes = [Node(end, {}) for end in ends]
+    document.nodes = [Node(end, {}) for end in ends_of(document.links)]
 
 
 def _is_one_way(values: Values, place: str) -> bool:

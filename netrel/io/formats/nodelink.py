@@ -1,6 +1,5 @@
 """NetworkX's node-link JSON, with its links under `links` or `edges`."""
 
-import itertools
 import json
 import math
 from collections.abc import Hashable
@@ -10,9 +9,9 @@ from typing import Any
 from netrel.attributes import suspects
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, MAX_NESTING, parse_json, too_deep
 from netrel.attributes.underlay import MAX_LAYERS, UNDERLAY_KEY
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, headers_of
 from netrel.errors import InputError, warn
-from netrel.io.document import Document, Link, Node, text_ids
+from netrel.io.document import Document, Link, Node, ends_of, text_ids
 from netrel.io.leftovers import Shape, account_for
 from netrel.io.source import Source
 
@@ -66,7 +65,7 @@ def from_data(data: Values) -> Document:
 def _resolve_places(document: Document, is_old: bool) -> None:
     """Ends may be places in the list of nodes, not ids."""
     ids = [node.id for node in document.nodes]
-    ends = {end for link in document.links for end in link[:2]}
+    ends = set(ends_of(document.links))
     if not all(type(end) is int and 0 <= end < len(ids) for end in ends):
         return
     if ends <= set(ids) and not is_old:
@@ -99,21 +98,25 @@ def _unwrapped(entry: Values, place: str) -> Values:
 def _entries(data: Values, name: str) -> list[tuple[str, Values]]:
     if not isinstance(data[name], list) or not all(isinstance(e, dict) for e in data[name]):
         raise InputError(f"{name!r} is not a list of objects. Write one object for each.")
-    places = (f"entry {number} of {name!r}" for number in itertools.count(1))
-    return [
-        (place, _unwrapped(entry, place)) for place, entry in zip(places, data[name], strict=False)
-    ]
+    entries = [(f"entry {number} of '{name}'", e) for number, e in enumerate(data[name], 1)]
+    if headers_of(data[name]).keys().isdisjoint(_WRAPPERS):
+        return entries
+    return [(place, _unwrapped(entry, place)) for place, entry in entries]
 
 
 def _id(values: Values, key: str, place: str) -> Hashable:
-    def frozen(value: Any, depth: int) -> Hashable:
-        if depth > MAX_NESTING:
-            raise too_deep()
-        if value is None or isinstance(value, dict):
-            raise InputError(f"The {place} has no usable {key!r}. Give it text or a number.")
-        return tuple(frozen(v, depth + 1) for v in value) if isinstance(value, list) else value
+    value = values.pop(key, None)
+    return value if type(value) in (str, int) else _frozen(value, key, place, 0)
 
-    return frozen(values.pop(key, None), 0)
+
+def _frozen(value: Any, key: str, place: str, depth: int) -> Hashable:
+    if depth > MAX_NESTING:
+        raise too_deep()
+    if value is None or isinstance(value, dict):
+        raise InputError(f"The {place} has no usable {key!r}. Give it text or a number.")
+    if isinstance(value, list):
+        return tuple(_frozen(each, key, place, depth + 1) for each in value)
+    return value
 
 
 def _keeps_its_type(node: object) -> bool:

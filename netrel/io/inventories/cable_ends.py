@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from netrel import ledger
-from netrel.attributes.values import as_text, is_blank
+from netrel.attributes.values import as_text, headers_of, is_blank
 from netrel.attributes.vocabulary import squeezed
 from netrel.errors import InputError, listing, warn
 from netrel.io.document import is_placeholder
@@ -36,7 +36,7 @@ def settle_ends(table: Table) -> None:
     if squeezed(table.headers.get("source")) == "terminationa":
         _mind_bare_ports(table)
         return
-    columns = list({header: None for row in table.rows for header in row})
+    columns = list(headers_of(table.rows))
     ports = port_headers(dict.fromkeys(columns))
     if all(CABLE_END.fullmatch(squeezed(header)) for header in ports):
         _name_circuits(table, ports, columns_of(columns, "type"))

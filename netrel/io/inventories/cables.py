@@ -8,7 +8,7 @@ from netrel import ledger
 from netrel.attributes.values import as_text, is_blank
 from netrel.attributes.vocabulary import squeezed
 from netrel.errors import InputError, listing, warn
-from netrel.io.document import Link, folded
+from netrel.io.document import Link, columns_in, folded
 from netrel.io.inventories.cable_ends import columns_of
 from netrel.io.inventories.panels import End, end_of, through_panels
 from netrel.io.inventories.ports import (
@@ -27,7 +27,7 @@ _NO_TRAFFIC_PORT = re.compile(r"(con(sole)?|psu?|pem|power(supply|port)?|(power)
 
 
 def as_cabled(links: list[Link], headers: dict[str, str]) -> list[Link]:
-    columns = list({header: None for link in links for header in link.values})
+    columns = list(columns_in(links))
     if not re.search("site|location|city|pop", squeezed(headers.get("source", "site"))):
         links = _apart_by_site(links, columns)
     if re.search("device|host|switch|router|sys", squeezed(headers.get("source", ""))):

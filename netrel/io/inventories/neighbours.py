@@ -8,7 +8,7 @@ from collections.abc import Hashable
 
 from netrel import ledger
 from netrel.errors import listing, warn
-from netrel.io.document import Link
+from netrel.io.document import Link, columns_in, ends_of
 from netrel.io.inventories.ports import (
     hides_far_port,
     is_aggregate,
@@ -32,7 +32,7 @@ _LONGEST_NAME = 255  # in LLDP
 
 def only_cables(links: list[Link]) -> list[Link]:
     """A device lists a neighbour on a bundle of ports, and on each port in the bundle as well."""
-    if not is_from_a_neighbour({header: None for link in links for header in link.values}):
+    if not is_from_a_neighbour(columns_in(links)):
         return links
     seen = list(map(named_ports, links))
     bundled = [bool(ports) and all(is_aggregate(port) for _, port in ports) for ports in seen]
@@ -110,6 +110,8 @@ def _mind_factory_names(links: list[Link]) -> None:
 def with_own_names(links: list[Link]) -> list[Link]:
     """A device's neighbours may know it by another name than it has in its own rows."""
     links, doubted = _without_domains(links)
+    if not is_from_a_neighbour(columns_in(links)):
+        return links
     return _as_answered(links, _answering_devices(links, doubted))
 
 
@@ -179,9 +181,9 @@ def _without_domains(links: list[Link]) -> tuple[list[Link], set[str]]:
 
     The names that are left in doubt come with the links.
     """
-    written = dict.fromkeys(map(str, itertools.chain.from_iterable(link[:2] for link in links)))
-    if not any("." in name or "(" in name for name in written):
+    if not re.search("[.(]", "".join([f"{link.source}{link.target}" for link in links])):
         return links, set()
+    written = dict.fromkeys(map(str, ends_of(links)))
     spellings: dict[str, list[str]] = defaultdict(list)
     for name in written:
         if parts := _LONGER.fullmatch(name):

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from typing import Any
+from unicodedata import is_normalized
 
 from netrel.errors import InputError
 from netrel.io.files import MAX_ELEMENTS, check_count, too_many
@@ -18,6 +19,7 @@ _WIDE_GAP = re.compile(r"[ \t]*(?:  |\t)[ \t]*")
 _MARKS = "\t;,|"
 # Empty lines and comments are no rows, but take time too.
 _MOST_LINES = 10 * MAX_ELEMENTS
+_LONGEST_TIDY = 20_000_000
 
 
 def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> list[Sheet]:
@@ -32,12 +34,14 @@ def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> 
     if '" ' in text:
         inside = f"[^{delimiter}\n]"
         text = re.sub(rf'(?<!{inside})( *+"(?:[^"]++|"")*+") *+(?!{inside})', r"\1", text)
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    is_tidy = _is_tidy(text, delimiter)
+    lines = text.split("\n") if is_tidy else _lines(text)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     sheets = [Sheet("", [], delimiter)]
     line, has_guards = 1, "'" in text
     try:
         for cells in reader:
-            row = trimmed(cells)
+            row = cells if is_tidy and all(cells) else trimmed(cells)
             if len(row) == 1 and (section := _SECTION.fullmatch(row[0])):
                 sheets.append(Sheet(section[1], [], delimiter))
             elif row:
@@ -50,6 +54,15 @@ def read(text: str, is_header: Callable[[Any], bool], several_columns: bool) -> 
             f"Cannot read line {line}: {error}. Look there for a stray quote."
         ) from None
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def _is_tidy(text: str, delimiter: str) -> bool:
+    """Whether each cell can stay as it is. In a long text, equal cells must share their memory."""
+    if len(text) > _LONGEST_TIDY or '"' in text or not is_normalized("NFC", text):
+        return False
+    others = text.replace(delimiter, "\n")
+    padded = " \n" in f"{others}\n" or "\n " in f"\n{others}"
+    return not padded and others.replace("\n", "").isprintable()
 
 
 def _check_limits(text: str, delimiter: str) -> None:

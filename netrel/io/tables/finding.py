@@ -28,11 +28,13 @@ class Table(NamedTuple):
 
     def name(self, index: int, column: str) -> str:
         """Take a cell that must be filled out of its row."""
-        if column not in self.rows[index]:
+        if type(cell := self.rows[index].pop(column, None)) is str:
+            return cell
+        if cell is None:
             raise InputError(
                 f"There is no {column} in {self.places[index]}. Fill it in, or remove the row."
             )
-        if isinstance(cell := self.rows[index].pop(column), CellError):
+        if isinstance(cell, CellError):
             raise InputError(
                 f"The {column} in {self.places[index]} is {cell}, left by a formula that failed. "
                 "Mend the formula."
@@ -134,12 +136,18 @@ def table(sheet: Sheet, layout: Layout, start: int | None = None) -> Table:
         units_row = body.pop(0)[1]
         for place, unit in enumerate(units_row[: len(names)]):
             names[place] = f"{names[place]}, {unit}" if unit and unit != "-" else names[place]
-    firsts = [cells[0] for _, cells in body]
+    firsts = [cells[0] for _, cells in body] if names[0] is None else []
     if names[0] is None and all(map(is_figure, firsts)) and len(set(firsts)) > len(firsts) / 4:
         names[0] = INDEX  # as pandas and R write it
     headers, units = _name_columns(names, layout)
 
-    rows = [_row(sheet, number, cells, names) for number, cells in body]
+    full = 0 if None in names or IGNORE in names else len(names)
+    rows: list[Any] = [
+        dict(zip(names, cells))  # noqa: B905, since a keyword doubles the time
+        if len(cells) == full and None not in cells
+        else _row(sheet, number, cells, names)
+        for number, cells in body
+    ]
     places = [sheet.place(number) for number, _ in body]
     if hidden := [number for number, _ in body if number in sheet.hidden_rows]:
         warn(
