@@ -14,26 +14,34 @@ from contextlib import suppress
 STATUS = 130
 # Files that are half written.
 drafts: set[os.PathLike[str]] = set()
-_stopping = threading.Lock()
+_stopping = threading.RLock()
+# Whether netrel is the program, and so may end it.
+owns_process = False
 
 
 def _stop(*_: object) -> None:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one would enter here again
-    _stopping.acquire()  # the other thread waits here for the end
+    end("Stopped: interrupted.", STATUS)
+
+
+def end(message: str, status: int) -> None:
+    """From any thread."""
+    _stopping.acquire()  # another thread waits here for the end
     for draft in list(drafts):
         with suppress(OSError):
             os.unlink(draft)
     # A progress bar has the line, and hides the cursor.
     start = b"\r\x1b[2K\x1b[?25h" if os.name == "posix" and os.isatty(2) else b""
     with suppress(OSError):
-        os.write(2, start + b"Stopped: interrupted.\n")
-    os._exit(STATUS)
+        os.write(2, start + f"{message}\n".encode())
+    os._exit(status)
 
 
 def stop_at_once() -> None:
     """From now on. A job in the background, which ignores the signal, still does."""
-    is_main = threading.current_thread() is threading.main_thread()
+    global owns_process
+    owns_process = is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         return
     # Python runs a handler only between its own steps, so a thread that the signal wakes does it.

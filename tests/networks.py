@@ -2,6 +2,7 @@
 
 import csv
 import math
+from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
@@ -30,11 +31,19 @@ def close(expected, rel=1e-11):
     return pytest.approx(float(expected), rel=rel, abs=0)
 
 
+@contextmanager
 def compiled(wanted=True):
-    """Otherwise that depends on what the process has done before."""
-    return mock.patch(
-        "netrel.engine.strategy.use_compiled", lambda seconds, _: wanted or seconds == math.inf
-    )
+    """Otherwise that depends on what the process has done before. No truth table steps in."""
+    with mock.patch.multiple(
+        "netrel.engine.strategy",
+        use_compiled=lambda seconds, _: wanted or seconds == math.inf,
+        MAX_TABLE_PARTS=-1,
+    ):
+        yield
+
+
+def on_two_cores(states=0):
+    return mock.patch("netrel.engine.sweep.compiled_sweep.SHARED_STATES", states)
 
 
 def by_branching():
@@ -49,6 +58,8 @@ def every_engine():
             yield
             with by_branching():
                 yield
+    with compiled(), on_two_cores():
+        yield
 
 
 # Between nodes 0 and 1, none of these reduces to series and parallel parts.

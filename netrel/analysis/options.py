@@ -2,11 +2,10 @@
 
 import dataclasses
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from netrel.engine.budget import Budget
+from netrel.engine.budget import Budget, clock
 from netrel.engine.circuit import Chance
 from netrel.engine.problem import Problem
 from netrel.engine.solver import Solution, Solver
@@ -30,7 +29,7 @@ class Options:
     samples: int = DEFAULT_SAMPLES
     seed: int = 0
     # The time limit runs from here, and this step may take a `share` of what is left of it.
-    started: float = field(default_factory=time.time)
+    started: float = field(default_factory=clock)
     share: float = 1.0
 
     def __post_init__(self) -> None:
@@ -50,7 +49,7 @@ class Options:
 
     def budget(self) -> Budget:
         whole = Budget(self.time_limit, self.memory_limit)
-        return whole.until((whole.seconds - (time.time() - self.started)) * self.share)
+        return whole.until((whole.seconds - (clock() - self.started)) * self.share)
 
     def for_one_of(self, steps: int) -> "Options":
         return dataclasses.replace(self, share=1 / steps)

@@ -17,6 +17,7 @@ from netrel.analysis.account.statement import statement
 from netrel.analysis.account.study import Study
 from netrel.attributes.routing import Routing, checked
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
+from netrel.engine.budget import clock
 from netrel.errors import InfeasibleError, warn
 from netrel.model.direction import Direction
 from netrel.model.network import Network, Topology
@@ -85,6 +86,11 @@ def settle() -> list[str]:
             study.warnings.append(message)
             warn(message)
     return [*study.ledger.unread, *study.warnings]
+
+
+def began(name: str) -> float:
+    """When a time limit starts to run: as the command did, unless this is only a part of one."""
+    return _study().started if _study().ledger.question == name else clock()
 
 
 def notes() -> list[str]:

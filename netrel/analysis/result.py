@@ -153,6 +153,15 @@ def interval_text(bounds: tuple[float, float]) -> str:
     return " to ".join(f"{float(Context(8, way).create_decimal(end)):.8g}" for end, way in ways)
 
 
+def count_text(count: int, digits: int = 40) -> str:
+    """A count of paths, which may be too large for a float.
+
+    >>> count_text(703_808_024), count_text(2**15_000)
+    ('703,808,024', 'about 2.82e+4515')
+    """
+    return f"{count:,}" if count < 10**digits else f"about {Decimal(count):.2e}"
+
+
 def number(value: float | None, digits: int = 4) -> str:
     """
     >>> number(11310.912), number(7.619361), number(2.5e-9), number(None)

@@ -86,8 +86,9 @@ def _plainly(rows: Sequence[Row], headers: dict[Any, None], owner: str) -> list[
     if not headers.keys() <= ranges.keys():
         return None
     result: list[Values] = list(map(dict, rows))
+    is_full = sum(map(len, result)) == len(result) * len(headers)
     for header in headers:
-        holders = [values for values in result if header in values]
+        holders = result if is_full else [values for values in result if header in values]
         cells = list(map(operator.itemgetter(header), holders))
         kinds = set(map(type, cells))
         if kinds == {str} and _are_plain_numbers(cells):
@@ -98,14 +99,14 @@ def _plainly(rows: Sequence[Row], headers: dict[Any, None], owner: str) -> list[
         if not (low <= min(cells) and max(cells) <= high) or math.isnan(sum(cells)):
             return None
         if kinds != {float}:
-            for values, cell in zip(holders, cells, strict=True):
-                values[header] = float(cell)
+            for values, cell in zip(holders, map(float, cells), strict=True):
+                values[header] = cell
     return result
 
 
 def _are_plain_numbers(cells: list[str]) -> bool:
-    text = "\n".join(cells) + "\n"
-    return text.count("\n") == len(cells) and bool(_PLAIN_LINES(text))
+    text = "\n".join(distinct := set(cells)) + "\n"
+    return text.count("\n") == len(distinct) and bool(_PLAIN_LINES(text))
 
 
 class _Reader:

@@ -8,6 +8,7 @@ import networkx as nx
 from netrel.analysis.question import network_of, reads
 from netrel.attributes.records import Flow
 from netrel.attributes.vocabulary import Topic
+from netrel.cli import overrun
 from netrel.cli.options import Defaults, Reading, WhatIf, unpacked
 from netrel.errors import InputError, warn
 from netrel.io.records.flows import load_flows
@@ -92,6 +93,7 @@ class Inputs:
             editor = Editor(self._with_defaults)
             apply_what_if(editor, (), {}, self.what_if.without_optional)
             network.lit = Network(editor.finished())
+        overrun.count_the_model()
         return network
 
     def _set(self) -> dict[str, dict[str, str]]:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,11 +13,12 @@ from netrel.analysis.connection.availability import arrow_notes, compute
 from netrel.analysis.options import DEFAULT_SAMPLES, Options
 from netrel.analysis.question import asking, notes, settle
 from netrel.attributes.vocabulary import Topic
-from netrel.cli import ends
+from netrel.cli import ends, overrun
 from netrel.cli.console import LIMIT_REACHED, Console, session
 from netrel.cli.inputs import Inputs
 from netrel.cli.options import Defaults, Precision, Reading, Service, WhatIf
 from netrel.cli.outputs import Outputs
+from netrel.engine import budget
 from netrel.errors import InfeasibleError
 from netrel.io.files import naming
 from netrel.model.direction import Direction
@@ -34,7 +34,7 @@ class Job:
         given = {type(group): group for group in groups}
         kinds = (Service, Precision, Reading, Defaults, WhatIf)
         service, self._precision, reading, defaults, what_if = (given.get(k, k()) for k in kinds)
-        self._started = time.time()  # so that reading the files counts towards the time limit
+        self._started = budget.clock()  # so that reading the files counts towards the time limit
         self.console, self.routing = console, service.routing()
         self.inputs = Inputs(file, reading, defaults, what_if, service.keep_routes)
         self.out = Outputs(console, self.inputs.paths)
@@ -73,12 +73,18 @@ class Job:
         """The JSON keys and the lines that go with an answer that is not itself an availability."""
         if not direction.routed or not direction.network.with_data:
             return {"routing": direction.routing}, ["", f"Routing: {direction.routing}."]
-        found = compute(direction, Options(time_limit=_BESIDE_SECONDS))
+        seconds = min(_BESIDE_SECONDS, self.options.budget().left + 0.1)
+        found = compute(direction, Options(time_limit=seconds))
         self.console.note(*found.notes)
         record = {
             name: getattr(found, name) for name in ("routing", "routes", "shared", "any_path")
         }
         return record | {"result": found}, routing_lines(direction.network, found)
+
+    def step(self) -> str:
+        if "network" not in vars(self.inputs):
+            return "reading the network"
+        return "drawing" if self.out.is_drawing else "working on the network"
 
     def settle(self) -> None:
         """Say what became of all that was given."""
@@ -100,7 +106,11 @@ def running(
     """`given` has the options that were not left at their defaults."""
     with session() as console, naming(file):
         job = Job(file, groups, console)
-        with asking(name, topics, {**given, "routing": job.routing}):
+        limits = given.get("time_limit"), given.get("memory_limit")
+        with (
+            asking(name, topics, {**given, "routing": job.routing}),
+            overrun.watched(*limits, job.step),
+        ):
             try:
                 yield job
             except (typer.Exit, InfeasibleError):  # a verdict, which is an answer too

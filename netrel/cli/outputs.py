@@ -21,6 +21,7 @@ class Outputs:
 
     def __init__(self, console: Console, inputs: list[Path]) -> None:
         self.console, self._inputs, self._planned = console, inputs, list[Path]()
+        self.is_drawing = False
 
     def will_write(self, *paths: Path | None, pictures: Iterable[Path | None] = ()) -> None:
         """Refuse a bad output before the work is done."""
@@ -75,4 +76,5 @@ class Outputs:
     def chart(self, data: Any, result: Any, path: Path) -> None:
         from netrel.views.plots.by_result import plot_result
 
+        self.is_drawing = True
         self.draw(plot_result(data, result), path)

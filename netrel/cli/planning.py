@@ -194,6 +194,7 @@ def report(
     job.console.note(*found.overview.notes)
     job.settle()
     notes = [*job.console.said, *job.inputs.notes()]
+    job.out.is_drawing = True
     write_bytes(output, page(network, found, job.inputs.file.name, notes).encode())
     job.out.wrote(output)
     job.finish(found.overview.result)

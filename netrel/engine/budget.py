@@ -6,8 +6,34 @@ import time
 from netrel.errors import InputError, LimitError
 
 DEFAULT_MEMORY_MB = 2000.0
-# What the interpreter, NumPy and Numba hold before any state is stored.
-_BASE_MB = 250.0
+# What the interpreter, NumPy and Numba hold before any state is stored; and the last two alone.
+_BASE_MB, _LIBRARIES_MB = 250.0, 150.0
+
+
+class _Process:
+    """What all budgets share."""
+
+    held_mb = _BASE_MB
+    compiled_seconds = 0.0
+    compiling_since: float | None = None
+
+
+def clock() -> float:
+    """Seconds, on any machine alike. It stands still while kernels are compiled, which is done
+    once and for every later run.
+    """
+    return (_Process.compiling_since or time.time()) - _Process.compiled_seconds
+
+
+def compiling(starts: bool) -> None:
+    if since := _Process.compiling_since:
+        _Process.compiled_seconds += time.time() - since
+    _Process.compiling_since = time.time() if starts else None
+
+
+def hold(megabytes: float) -> None:
+    """Say what the process takes with its network loaded. No later budget has that to spend."""
+    _Process.held_mb = max(_BASE_MB, megabytes + _LIBRARIES_MB)
 
 
 class Budget:
@@ -19,8 +45,8 @@ class Budget:
                 raise InputError(f"The {name} limit is {value}; give a number above 0.")
         self.seconds = math.inf if seconds is None else seconds
         self.megabytes = DEFAULT_MEMORY_MB if megabytes is None else megabytes
-        self.bytes = max(self.megabytes - _BASE_MB, self.megabytes / 4) * 1e6
-        self._deadline = time.monotonic() + self.seconds
+        self.bytes = max(self.megabytes - _Process.held_mb, self.megabytes / 4) * 1e6
+        self._deadline = clock() + self.seconds
 
     def share(self, fraction: float) -> "Budget":
         """The same deadline with a part of the memory."""
@@ -31,7 +57,7 @@ class Budget:
     def until(self, seconds: float) -> "Budget":
         """The same limits by name, with the deadline so many seconds from now."""
         part = self._copy()
-        part._deadline = time.monotonic() + seconds
+        part._deadline = clock() + seconds
         return part
 
     def _copy(self) -> "Budget":
@@ -41,11 +67,11 @@ class Budget:
 
     @property
     def left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - clock())
 
     @property
     def expired(self) -> bool:
-        return time.monotonic() > self._deadline
+        return clock() > self._deadline
 
     def check(self, work: str) -> None:
         if self.expired:

@@ -16,6 +16,8 @@ from numba import types
 from numba.core import event
 from numba.extending import intrinsic, is_jitted
 
+from netrel.engine import budget
+
 
 def _is_ours(function: FunctionType) -> bool:
     return function.__module__ == __name__ or ".kernels." in function.__module__
@@ -61,17 +63,26 @@ def is_ready(module: ModuleType) -> bool:
 
 
 class _CompileNotice(event.Listener):
-    told = False
+    """Numba compiles one function at a time, and those that it calls within that."""
+
+    told, depth = False, 0
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("netrel."):
+        if not self.depth and not started.data["dispatcher"].py_func.__module__.startswith(
+            "netrel."
+        ):
+            return
+        self.depth += 1
+        budget.compiling(True)
+        if not self.told:
             self.told = True
             logging.getLogger("netrel").warning(
                 "Compiling netrel's engine for this machine. It takes some seconds and is cached."
             )
 
     def on_end(self, ended: Any) -> None:
-        """The notice has been given by now."""
+        self.depth = max(self.depth - 1, 0)
+        budget.compiling(self.depth > 0)
 
 
 event.register("numba:compile", _CompileNotice())

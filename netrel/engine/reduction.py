@@ -49,8 +49,16 @@ def reduce(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]
     return [part for part in factors if part != ALWAYS], cores
 
 
+def _cannot_bind(limits: Limits) -> bool:
+    """Whether even a path through everything would keep within them."""
+    totals = map(sum, zip(*limits.of_links, *limits.of_nodes.values(), strict=True))
+    return all(total <= most for total, most in zip(totals, limits.most, strict=False))
+
+
 def _with_condition(circuit: Circuit, problem: Problem) -> tuple[list[int], list[Problem]]:
     """Gates know no lengths or capacities, so that links in parallel must stay apart."""
+    if isinstance(problem.condition, Limits) and _cannot_bind(problem.condition):
+        return reduce(circuit, problem._replace(condition=None))
     factors = [problem.nodes[node] for node in problem.terminals]
     problem = problem._replace(nodes=problem.nodes | dict.fromkeys(problem.terminals, ALWAYS))
     if NEVER in factors or not joined(problem):

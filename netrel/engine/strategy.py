@@ -30,6 +30,9 @@ MAX_EXACT_VARIABLES, EXACT_TRIAL_SEARCHES = 32, 20_000
 # The width does not foretell the cost of one-way links, so they first get this share of the memory.
 ONE_WAY_TRIAL = 0.05
 
+# A layer of so many states is shared between two cores, however many the machine has.
+SHARED_STATES = 30_000
+
 # A truth table has 2 ** parts bits for each link. Past these, to reduce and sweep is quicker.
 MAX_TABLE_PARTS, MAX_TABLE_LINKS = 15, 100
 
@@ -48,13 +51,17 @@ WIDE_GAP = 0.1
 # Sampling aims at this relative half-width, and is given at most so long.
 SAMPLING_PRECISION, SAMPLING_SECONDS = 0.025, 20.0
 
+# Searching for cuts grows with the square of a core's links, or faster. Past so many, they are read
+# from the diagram of a core that is no wider than this.
+SEARCHED_FOR_CUTS, THIN_WIDTH = 200, 5
+
 # A diagram this large takes some seconds for 10,000 sets of chances. A larger one is pruned so far.
 MAX_REPLAYED_NODES, REPLAY_TOLERANCE = 500_000, 1e-3
 
 # Measured costs, in seconds: of one state in a sweep, and of one arc in a search for a witness.
 STATE_COMPILED, STATE_IN_NUMPY, STEP_IN_NUMPY = 25e-9, 4e-7, 1.2e-4
 ARC_COMPILED, ARC_PLAIN = 30e-9, 3e-6
-PAIR_LINK_IN_NUMPY = 1.5e-4  # one link, when one pair of a small network is solved by itself
+PAIR_ENTRY_IN_NUMPY = 4e-8  # one slot of a state, against another slot or four sources
 ENTRY_PLAIN = 1e-6  # one node of a diagram for one set of chances
 # Loading Numba and its cache takes about this long; without a cache, ten times as long.
 LOADING_SECONDS = 1.2

@@ -3,6 +3,7 @@
 import itertools
 import json
 import numbers
+import operator
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -49,9 +50,9 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
         if "one_way" in values or "two_way" in values:
             one_way = not values.pop("two_way", not values.pop("one_way", one_way))
         links.append(Link(source, target, values, one_way, place, identity))
-    pairs = {(source, target) for source, target, _, _, _, _ in links}
+    pairs = set(map(operator.itemgetter(0, 1), links))
     # Most files list no two links between the same nodes, and then there is nothing to settle.
-    repeats = len(pairs) < len(links) or any((b, a) in pairs for a, b in pairs if a != b)
+    repeats = len(pairs) < len(links) or not pairs.isdisjoint(map(operator.itemgetter(1, 0), links))
     if repeats or mirrored:
         links = mirrors.settled(document, links, mirrored, undirected)
     if directed := any(link.one_way for link in links):
@@ -64,7 +65,11 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
     kinds = (nx.DiGraph, nx.MultiDiGraph) if directed else (nx.Graph, nx.MultiGraph)
     graph = kinds[parallel]()
     graph.graph.update(graph_values)
-    graph.add_nodes_from(zip((node.id for node in document.nodes), node_values, strict=True))
+    # NetworkX takes a node with attributes for one without, until that raises an error.
+    graph.add_nodes_from(node.id for node in document.nodes)
+    for node, values in zip(document.nodes, node_values, strict=True):
+        if values:
+            graph.nodes[node.id].update(values)
     graph.add_edges_from(
         (source, target, values | {"two_way": True} if directed and not one_way else values)
         for source, target, values, one_way, _, _ in links

@@ -11,23 +11,23 @@ import pytest
 from distributed import Client, LocalCluster
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import LEVELS, RATES, close, published, small_networks
+from networks import LEVELS, RATES, close, compiled, published, small_networks
 
 import netrel
 
 
 def shared_sweep():
     """Small networks otherwise go pair by pair."""
-    return mock.patch(
-        "netrel.analysis.connection.pairs._one_sweep_pays", lambda count, _: count > 0
-    )
+    return mock.patch.multiple("netrel.analysis.connection.pairs", _FEW_PAIRS=0, _FEW_LINKS=-1)
 
 
 @given(small_networks(LEVELS, most_failing=30) | small_networks(RATES, False, most_failing=30))
 def test_all_pairs_equal_the_single_results(graph):
-    with shared_sweep():
-        shared = netrel.all_pairs(graph)
-    for found in (shared, netrel.all_pairs(graph)):
+    results = [netrel.all_pairs(graph)]
+    for is_compiled in (False, True):
+        with shared_sweep(), compiled(is_compiled):
+            results.append(netrel.all_pairs(graph))
+    for found in results:
         for pair in itertools.permutations(graph, 2):
             single = netrel.availability(graph, *pair)
             assert found[pair].exact

@@ -1,5 +1,7 @@
 import itertools
 import math
+from collections import Counter
+from unittest import mock
 
 import brute
 import networkx as nx
@@ -114,3 +116,20 @@ def test_counts_beyond_a_machine_word(is_compiled):
         ladder = nx.ladder_graph(300)
         nx.set_edge_attributes(ladder, 0.9, "availability")
         assert netrel.count_paths(ladder, 0, 599) == 2**299
+
+
+@given(small_networks(), st.integers(1, 5))
+def test_cuts_from_a_diagram_are_those_that_a_search_finds(graph, order):
+    searched = netrel.cut_sets(graph, 0, 1, order)
+    with mock.patch.multiple("netrel.engine.strategy", SEARCHED_FOR_CUTS=0, THIN_WIDTH=20):
+        assert netrel.cut_sets(graph, 0, 1, order) == searched
+
+
+def test_the_cuts_of_a_long_ladder():
+    rungs = 1000
+    graph = nx.ladder_graph(rungs)
+    graph.add_edges_from([("A", 0), ("A", rungs), ("B", rungs - 1), ("B", 2 * rungs - 1)])
+    nx.set_edge_attributes(graph, 0.99, "availability")
+    orders = Counter(cut.order for cut in netrel.cut_sets(graph, "A", "B", 3))
+    # Straight across between two rungs, or crossing one rung in either way.
+    assert orders == {2: rungs + 1, 3: 2 * rungs}

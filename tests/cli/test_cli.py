@@ -174,3 +174,34 @@ def test_a_fault_in_netrel_has_a_status_of_its_own(cli, monkeypatch):
     monkeypatch.setattr("netrel.cli.outputs.census", lambda network: 1 / 0)
     run = cli("analyze", DIRECTION)
     assert run.refuses("a fault in netrel", status=4)
+
+
+def test_a_count_of_paths_may_have_any_length(cli, monkeypatch):
+    monkeypatch.setattr(
+        "netrel.analysis.connection.path_finder.PathFinder.count", lambda *_: (10**5000, True)
+    )
+    assert "about 1.00e+5000" in cli("paths", DIRECTION).out
+    assert cli("analyze", DIRECTION, "--json").json["path_count"] == "1" + "0" * 5000
+
+
+@pytest.mark.parametrize(
+    ("limit", "stall", "words"),
+    [
+        ("--time-limit=0.5", "time.sleep(100)", "the time limit of 0.5 s"),
+        ("--memory-limit=100", "(b'x' * 10**9, time.sleep(100))", "the memory limit of 100 MB"),
+    ],
+)
+def test_a_step_that_cannot_stop_is_ended_past_a_limit(limit, stall, words):
+    stalled = f"import time, netrel.io.source as s; s.read_bytes = lambda _: {stall}"
+    program = f"{stalled}; from netrel.__main__ import main; main()"
+    command = [sys.executable, "-c", program, "analyze", DIRECTION, limit]
+    run = subprocess.run(command, capture_output=True, text=True, check=False, timeout=90)
+    assert (run.returncode, run.stdout) == (3, "")
+    assert run.stderr == f"Error: Stopped at {words}, while reading the network. Raise the limit.\n"
+
+
+def test_a_report_says_what_the_time_limit_left_out(cli, tmp_path):
+    cli("report", DIRECTION, "--time-limit", "1e-9", "-o", tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "The risk is not shown: the time limit" in page
+    assert "What-if is off" in page

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from networks import RATES, close, compiled, every_engine, published, small_networks
+from networks import RATES, close, compiled, every_engine, on_two_cores, published, small_networks
 
 import netrel
 from netrel.engine.solver import Solver
@@ -53,7 +53,7 @@ def test_every_method_equals_brute_force(graph, target):
 def test_connectivity_equals_brute_force(graph, count):
     terminals = list(graph)[:count]
     down = brute.unavailability(graph, terminals, mutual=True)
-    methods = ["factoring", "frontier"]
+    methods = ["auto", "factoring", "frontier"]
     for result in by_every_method(netrel.connectivity, graph, terminals, methods=methods):
         assert result.unavailability == close(down)
 
@@ -140,7 +140,7 @@ def test_any_hashable_is_a_node():
 def test_methods_agree_on_a_backbone():
     graph = published("sndlib/polska")
     downs = [r.unavailability for r in by_every_method(netrel.availability, graph, 11, 0)]
-    assert downs == [close(2.004126974732e-03)] * 8
+    assert downs == [close(2.004126974732e-03)] * 9
 
 
 def test_one_way_links_on_a_backbone():
@@ -191,3 +191,21 @@ def test_a_method_refuses_too_much_and_names_another(method):
 def test_bad_options(bridge, options, word):
     with pytest.raises(netrel.InputError, match=word):
         netrel.availability(bridge, "A", "B", **options)
+
+
+@pytest.mark.parametrize("states", [0, 3000])
+def test_two_cores_give_what_one_gives_and_the_same_on_every_run(states):
+    """The layers pass 3,000 states and fall below that again."""
+    graph = published("grid/8")
+    with compiled():
+        alone = netrel.availability(graph, 0, 63)
+        with on_two_cores(states):
+            first, *others = (netrel.availability(graph, 0, 63) for _ in range(4))
+            low, high = netrel.availability(graph, 0, 63, tolerance=1e-5).unavailability_bounds
+            cramped = netrel.availability(graph, 0, 63, memory_limit=0.5)
+    assert first.exact
+    assert first.unavailability == close(alone.unavailability)
+    assert others == [first] * 3
+    assert low < alone.unavailability < high
+    low, high = cramped.unavailability_bounds
+    assert low < alone.unavailability < high

@@ -5,12 +5,13 @@ import shutil
 import subprocess
 import sys
 from collections import defaultdict
+from types import SimpleNamespace
 from unittest import mock
 
 import pytest
 from networks import ROOT, close
 
-from netrel.engine import kernel_cache, strategy
+from netrel.engine import budget, kernel_cache, strategy
 from netrel.engine.sweep.kernels import beam, pairs, sweep
 
 PROBE = "from netrel.engine.sweep.plan import TERMINAL\n\n\ndef probe():\n    return TERMINAL\n"
@@ -100,3 +101,16 @@ def test_the_key_covers_all_that_a_kernel_imports():
         path.name for path in kernel_cache.sources(ROOT / "netrel/engine/sweep/kernels/sweep.py")
     }
     assert {"plan.py", "fields.py"} <= names
+
+
+def test_the_time_for_compiling_does_not_count(monkeypatch):
+    now = [1000.0]
+    monkeypatch.setattr(budget, "time", SimpleNamespace(time=lambda: now[0]))
+    monkeypatch.setattr(budget._Process, "compiled_seconds", 0.0)
+    limit = budget.Budget(5)
+    budget.compiling(True)
+    now[0] += 60
+    assert limit.left == 5
+    budget.compiling(False)
+    now[0] += 2
+    assert limit.left == 3

@@ -8,6 +8,7 @@ import networkx as nx
 
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.vocabulary import AVAILABILITY, EVERYTHING, NOTHING, Topic
+from netrel.engine.budget import clock
 from netrel.ledger import Ledger
 from netrel.model.direction import Direction
 from netrel.model.network import Network
@@ -20,7 +21,7 @@ _MOST_NODES_IN_PAIRS = 8
 
 class Study:
     def __init__(self, ledger: Ledger, reads: Topic) -> None:
-        self.ledger, self.reads = ledger, reads
+        self.ledger, self.reads, self.started = ledger, reads, clock()
         self.network: Network | None = None
         self.directions: dict[tuple[Nodes, Nodes, Routing], Direction] = {}
         self.sets: list[tuple[Nodes, Routing]] = []

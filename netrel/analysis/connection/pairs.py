@@ -32,7 +32,6 @@ from netrel.analysis.question import (
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing, checked
 from netrel.attributes.vocabulary import Topic
-from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
 from netrel.engine.problem import Problem, components
@@ -45,8 +44,6 @@ from netrel.model.network import Network, Topology
 
 # Up to this many pairs, reducing the network for each beats one sweep of it unreduced.
 _FEW_PAIRS, _FEW_LINKS = 15, 10
-# With no more cycles than this, a pair takes milliseconds, which may be less than compiling.
-_FEW_CYCLES = 15
 _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 # Pairs times links that one machine is asked to solve pair by pair: about a quarter of an hour.
 MAX_SINGLY = 10_000_000
@@ -144,7 +141,7 @@ def pairs_of(
         for part, members in _components(problem, nodes):
             shared, stopped = (
                 _shared(part, network.chances, members, options, budget, executor)
-                if _one_sweep_pays(math.comb(len(members), 2), part)
+                if math.comb(len(members), 2) > _FEW_PAIRS and len(part.links) > _FEW_LINKS
                 else (None, None)
             )
             stopped_by = stopped_by or stopped
@@ -234,18 +231,6 @@ def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Proble
         links = [link for link in problem.links if link.tail in reached]
         part = Problem({each: problem.nodes[each] for each in reached}, links, ())
         yield part, [each for each in nodes if each in reached]
-
-
-def _one_sweep_pays(count: int, problem: Problem) -> bool:
-    links = len(problem.links)
-    if count <= _FEW_PAIRS or links <= _FEW_LINKS:
-        return False
-    if links - len(problem.nodes) > _FEW_CYCLES or count * links > MAX_SINGLY:
-        return True
-    from netrel.engine.sweep.kernels import pairs
-
-    singly = count * links * strategy.PAIR_LINK_IN_NUMPY
-    return strategy.use_compiled(singly, pairs)
 
 
 def _shared(

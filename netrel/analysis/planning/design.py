@@ -13,6 +13,7 @@ from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved, verdict
 from netrel.analysis.question import (
+    began,
     direction_of,
     network_of,
     question,
@@ -140,7 +141,9 @@ def design(
     wanted = resolved(network, requirements, routing)
     search = _Search(network, wanted, memory_limit)
     everything = (1 << len(search.candidates)) - 1
-    budget = Budget(time_limit, memory_limit)
+    budget = Options(
+        time_limit=time_limit, memory_limit=memory_limit, started=began("design")
+    ).budget()
     for index, requirement in enumerate(wanted):
         if not search.passes(index, Budget(None, memory_limit), everything):
             raise search.obstacle(requirement, everything)

@@ -1,7 +1,6 @@
 """Everything that goes into a report."""
 
 import itertools
-import time
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -33,6 +32,8 @@ from netrel.analysis.weak_points.weakest_paths import USUAL_TOP, WeakestPaths, w
 from netrel.attributes.routing import Routing
 from netrel.attributes.values import Quantity
 from netrel.attributes.vocabulary import Topic
+from netrel.engine.budget import clock
+from netrel.engine.sweep.ordering import remembering
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
@@ -63,6 +64,7 @@ class Dossier:
     risks: list[Risk]
 
 
+@remembering()
 def dossier(
     network: Network,
     named: Direction | None,
@@ -83,7 +85,11 @@ def dossier(
     nodes = list(dict.fromkeys([*nodes, *(node for each in given for node in each.terminals)]))
     if len(nodes) < 2:
         raise InputError("A report needs a direction between two nodes. Name two.")
-    pairs = _pairs(network, nodes, routing, options.for_one_of(3))
+    # A table of one direction would repeat the headline, at the cost of solving it again.
+    is_alone = (
+        named and named.simple and len(nodes) == 2 and not any(end[2] for end in network.ends)
+    )
+    pairs = None if is_alone else _pairs(network, nodes, routing, options.for_one_of(3))
     if named:
         direction, because = _as_required(named, wanted, check)
     elif check:
@@ -99,7 +105,7 @@ def dossier(
             finder.budget = options.budget()
             weakest = weakest_paths(direction, USUAL_TOP, finder)
     with suppress(LimitError):
-        cuts = cuts_of(direction, 2)
+        cuts = cuts_of(direction, 2, options.for_one_of(3).budget())
     return Dossier(
         check,
         direction,
@@ -112,7 +118,7 @@ def dossier(
         _listed(pairs, direction, summary.result) if pairs else [],
         len(pairs or ()),
         pairs.routing if pairs else routing,
-        recorded(direction),
+        recorded(direction, options.for_one_of(2).budget()),
         risks(direction, summary.result, wanted, error_factor, options),
     )
 
@@ -181,7 +187,7 @@ def _pairs(network: Network, nodes: list[int], routing: Routing, options: Option
     if len(nodes) > _MOST_NODES:
         return None
     if options.time_limit is None:
-        options = replace(options, time_limit=_PAIRS_SECONDS, share=1.0, started=time.time())
+        options = replace(options, time_limit=_PAIRS_SECONDS, share=1.0, started=clock())
     with suppress(LimitError):
         pairs = pairs_of(network, nodes, options, None)
         if routing.protection and not pairs.unsolved:

@@ -49,6 +49,11 @@ def risks(
             )
     found = []
     for circuit, allowed in circuits.values():
+        if options.budget().expired:
+            ledger.used("error_factor")
+            late = f"The risk is not shown: {options.budget().time_limit} left no time for it."
+            found.append(Risk(circuit.routing, [], None, [late]))
+            continue
         missing: list[str] = []
         levels: list[float | str] = [1 - each for each in allowed] or [*_around(result)]
         breaches = _breaches(circuit, levels, options, missing)

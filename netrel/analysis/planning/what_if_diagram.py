@@ -18,7 +18,7 @@ MOST_NODES, MOST_ELEMENTS = 250_000, 20_000
 # A pass with a tenth of the threshold has up to about this many times the decisions.
 _GROWTH = 3
 _THRESHOLDS = [10.0**-power for power in range(4, 19)]
-_MEGABYTES = 400
+_BYTES = 150e6
 
 
 class Recorded(NamedTuple):
@@ -33,28 +33,29 @@ class Recorded(NamedTuple):
     whole: bool
 
 
-def recorded(direction: Direction) -> Recorded | None:
-    """None if it is too large. Every element is a part, since any can be taken out of service."""
+def recorded(direction: Direction, budget: Budget) -> Recorded | None:
+    """None if it is too large or too late. Every element is a part, since any may be taken out."""
     network = direction.network
     elements = len(network.keys)
-    if elements > MOST_ELEMENTS:
+    if elements > MOST_ELEMENTS or budget.expired:
         return None
-    solver = Solver(direction.problem(range(elements)), elements, pruned=True)
+    solver = Solver(direction.problem(range(elements)), elements, True, budget)
     with suppress(LimitError):
-        cores = whole_diagrams(solver, MOST_NODES, "")
+        cores = whole_diagrams(solver, MOST_NODES, "", budget)
         return Recorded(solver.circuit, list(solver.factors), cores, True)
     # An element that never fails would be left undecided as soon as it was taken out.
     usual = statistics.median([each.down for each in network.chances if each.down] or [1e-3])
     leaves = [each if each.down else Chance(1 - usual, usual) for each in network.chances]
-    likely = _likely_part(solver, solver.circuit.evaluate(leaves))
+    likely = _likely_part(solver, solver.circuit.evaluate(leaves), budget)
     return Recorded(solver.circuit, list(solver.factors), likely, False) if likely else None
 
 
-def _likely_part(solver: Solver, chances: list[Chance]) -> list[Decisions]:
+def _likely_part(solver: Solver, chances: list[Chance], budget: Budget) -> list[Decisions]:
     """The diagrams of ever less likely states, until they are as large as a page can hold."""
     fitting: list[Decisions] = []
+    budget = budget.share(min(1, _BYTES / budget.bytes))
     for threshold in _THRESHOLDS:
-        solution = solver.once(chances, threshold, Budget(None, _MEGABYTES), record=True)
+        solution = solver.once(chances, threshold, budget, record=True)
         cores = [reduced(outcome.diagram) for outcome in solution.outcomes if outcome.diagram]
         nodes = sum(len(core.parts) for core in cores)
         if solution.stopped_by or nodes > MOST_NODES:

@@ -61,13 +61,12 @@ class Tally:
         self,
         batches: Iterator[ndarray],
         most: float,
-        budget: Callable[[], Budget],
+        budget: Budget,
         done: Callable[[], bool],
     ) -> bool:
-        """Whether it ended in time. The `budget` starts after the first batch, which compiles."""
-        kept, time = [], None
+        """Whether it ended in time. The first batch is run however late it is."""
+        kept = []
         for batch in batches:
-            time = time or budget()
             batch = batch[: int(min(len(batch), most - self.periods))]
             down = batch[batch > 0]
             if self.outages < _MOST_KEPT:
@@ -78,7 +77,7 @@ class Tally:
             for place, allowance in enumerate(self._allowances):
                 self.breaches[place] += int(np.count_nonzero(down > allowance))
             progress.report("Simulating periods", self.periods / most if most < math.inf else None)
-            if (finished := self.periods >= most or done()) or time.expired:
+            if (finished := self.periods >= most or done()) or budget.expired:
                 break
         self._kept = np.sort(np.concatenate(kept))
         return finished

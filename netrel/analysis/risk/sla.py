@@ -10,6 +10,7 @@ from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
+    began,
     direction_of,
     question,
 )
@@ -18,7 +19,6 @@ from netrel.analysis.risk.downtimes import Tally, simulated
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.levels import allowed_unavailability, period_hours
 from netrel.attributes.routing import ANY_PATH, Routing
-from netrel.engine.budget import Budget
 from netrel.engine.simulation.periods import LAWS
 from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval
 from netrel.errors import InputError, argument, suggestion, warn
@@ -151,15 +151,16 @@ def sla(
     Options(samples=1 if samples is None else samples, seed=seed, time_limit=time_limit)
     ledger.used("samples", "seed")
     seconds = time_limit or (None if samples else DEFAULT_SECONDS)
-    budget = Budget(seconds)
+    options = Options(time_limit=seconds, started=began("sla"))
+    budget = options.budget()
     direction.choose_routes(budget.until(budget.left / 6))
     batches = simulated(direction, hours, repair, repair_spread or 0.0, seed)
-    result = with_notes(direction, Options(time_limit=seconds and seconds / 6))
-    tally, left = Tally([allowed * hours for allowed in owed]), max(budget.left, budget.seconds / 2)
+    result = with_notes(direction, options.for_one_of(6))
+    tally = Tally([allowed * hours for allowed in owed])
     finished = tally.run(
         batches,
         samples or math.inf,
-        lambda: budget.until(left),
+        budget,
         lambda: not samples and _has_enough(tally, risk),
     )
     notes, stopped_by = result.notes, None

@@ -14,6 +14,7 @@ from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
+    began,
     direction_of,
     question,
 )
@@ -131,7 +132,9 @@ def uncertainty(
     >>> {share: round(u, 5) for share, u in uncertainty(line, "A", "B", 3).percentiles.items()}
     {5: 3e-05, 50: 0.0001, 95: 0.0003}
     """
-    options = Options(time_limit=time_limit, samples=samples, seed=seed)
+    options = Options(
+        time_limit=time_limit, samples=samples, seed=seed, started=began("uncertainty")
+    )
     ledger.used("samples", "seed")
     if error_factor is not None:
         error_factor = float(read("error_factor", error_factor, "The error factor"))
@@ -144,7 +147,8 @@ def uncertainty(
     # If states must be dropped, let it be those that stay unlikely when the inputs are bad.
     bad = guesses.chances(np.full(len(guesses.uncertain), Z_95))
     recording = ManyChances(solver, bad, options.for_one_of(3).budget())
-    drivers = _drivers(recording, guesses, _suspects(direction, guesses, options.for_one_of(3)))
+    suspects = _suspects(direction, guesses, options.for_one_of(3))
+    drivers = _drivers(recording, guesses, suspects, options.for_one_of(2).budget())
     low, high = _draws(recording, guesses, samples, seed, options.budget())
     count, middle = len(low), (low + high) / 2
     ranks = {each: quantile_ranks(each / 100, count) for each in PERCENTILES}
@@ -187,7 +191,7 @@ def _replayed(recording: ManyChances, guesses: UncertainInputs, scores: ndarray)
 
 
 def _block(recording: ManyChances) -> int:
-    return max(16, _REPLAYED // recording.parts)
+    return max(16, _REPLAYED // recording.parts // 2 * 2)  # even, for the two ends of a range
 
 
 def _draws(
@@ -230,13 +234,18 @@ def _suspects(direction: Direction, guesses: UncertainInputs, options: Options) 
     return np.argsort(swings)[: -_MOST_DRIVERS - 1 : -1]
 
 
-def _drivers(recording: ManyChances, guesses: UncertainInputs, rows: ndarray) -> tuple[Driver, ...]:
+def _drivers(
+    recording: ManyChances, guesses: UncertainInputs, rows: ndarray, budget: Budget
+) -> tuple[Driver, ...]:
     ends = list[float]()
     for start in range(0, 2 * len(rows), _block(recording)):
         columns = np.arange(start, min(start + _block(recording), 2 * len(rows)))
         scores = np.zeros((len(guesses.uncertain), len(columns)))
         scores[rows[columns // 2], columns - start] = np.where(columns % 2, Z_95, -Z_95)
         ends += _replayed(recording, guesses, scores).mean(axis=0).tolist()
+        if budget.expired and len(guesses.uncertain) > _MOST_DRIVERS:  # the likeliest came first
+            rows = rows[: len(ends) // 2]
+            break
     swings = list(zip(ends[::2], ends[1::2], strict=True))
     squares = [math.log(high / low) ** 2 if low else 0.0 for low, high in swings]
     total, varied = sum(squares) or 1.0, (guesses.uncertain[row] for row in rows)

@@ -10,6 +10,7 @@ from netrel.analysis.question import (
 )
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.routing import ANY_PATH, Routing
+from netrel.engine.budget import Budget
 from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.errors import InputError
 from netrel.model.direction import Direction, End
@@ -102,7 +103,7 @@ def cut_sets(
     return cuts_of(direction_of(graph, source, target, routing), max_order)
 
 
-def cuts_of(direction: Direction, max_order: int | None) -> CutSets:
+def cuts_of(direction: Direction, max_order: int | None, budget: Budget | None = None) -> CutSets:
     if max_order is not None and max_order < 1:
         raise InputError(f"The highest order is {max_order}. Give 1 or more.")
     network, problem = direction.network, direction.problem()
@@ -112,7 +113,7 @@ def cuts_of(direction: Direction, max_order: int | None) -> CutSets:
             (network.keys[e] for e in cut),
             math.prod((network.chances[e].down for e in cut), start=1.0),
         )
-        for cut in sorted(map(sorted, minimal_cuts(problem, leaves, max_order or leaves)))
+        for cut in sorted(map(sorted, minimal_cuts(problem, leaves, max_order or leaves, budget)))
     ]
     names = {key: network.names.of_key(key) for key in set().union(*cuts)}
     return CutSets(

@@ -36,9 +36,11 @@ class Influence(NamedTuple):
     down_if_up: float
 
 
-def whole_diagrams(solver: Solver, most_nodes: float, too_large: str) -> list[Decisions]:
+def whole_diagrams(
+    solver: Solver, most_nodes: float, too_large: str, budget: Budget | None = None
+) -> list[Decisions]:
     """Each core's diagram, with nothing dropped, so that it holds for any chances."""
-    budget, most_states = Budget(), _REDUNDANCY * most_nodes
+    budget, most_states = budget or Budget(), _REDUNDANCY * most_nodes
     budget = budget.share(min(1, 200 * most_states / budget.bytes))
     chances = solver.circuit.evaluate([Chance(0.5, 0.5)] * solver.circuit.leaves)
     if not solver.may_finish(most_states):

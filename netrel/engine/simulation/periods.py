@@ -62,7 +62,10 @@ class Gates:
                 leaves[part] = self.add(above)
             else:
                 kind, inputs = solver.circuit.gate(part)
-                own = self.add(above, 1 if kind == SERIES else len(inputs))
+                if kind != SERIES:
+                    own = self.add(above, len(inputs))
+                else:  # a chain is one gate, or each event would have to climb all its length
+                    own = above if self.limit[above] == 1 else self.add(above)
                 waiting += [(each, own) for each in inputs]
         self.leaves: Mapping[int, int] = dict(sorted(leaves.items()))
 

@@ -9,7 +9,7 @@ for each slot, the slots that it reaches (0 for a node that is down); the flags;
 the *wants*: for each terminal not yet served, the slots of which serving any one would serve it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy import ndarray
@@ -77,12 +77,28 @@ class ArraySweep:
             diagram = Diagram(offsets, low, high, [step.part for step in steps])
         return outcome(totals.tolist(), exact, None, diagram, visited * strategy.STATE_COMPILED)
 
+    def groups(self) -> Iterator[tuple[ndarray, ndarray]]:
+        """For each step of a plan without terminals, and each of its branches: whom each slot then
+        reaches in each state, and that state's child.
+        """
+        layer = np.zeros((self.wants, 1), self.type)
+        for step in self.plan.steps:
+            low, high = self._branched(layer, step)
+            both = np.stack([high if step.part == ALWAYS else low, high])
+            children = np.hstack(list(both))
+            self._leave(children, step)
+            layer, places = _distinct(children)
+            yield both[:, : self.width], places.reshape(2, -1)
+
+    def _branched(self, layer: ndarray, step: Step) -> tuple[ndarray, ndarray]:
+        return self._linked(layer, step) if step.kind == LINK else self._entered(layer, step)
+
     def _step(
         self, layer: ndarray, weights: ndarray, step: Step, chance: Chance, totals: ndarray
     ) -> tuple[ndarray, ndarray, ndarray]:
         """The next layer, its probabilities and their slopes, and each state's two children."""
         count = layer.shape[1]
-        low, high = self._linked(layer, step) if step.kind == LINK else self._entered(layer, step)
+        low, high = self._branched(layer, step)
         if step.part == ALWAYS:
             children, branches = high, np.tile(np.arange(count), (2, 1))
         else:

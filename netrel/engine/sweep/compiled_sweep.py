@@ -1,6 +1,7 @@
-"""Drive the compiled sweep: pack the plan, own the buffers, and keep within the budget."""
+"""Drive the compiled sweep: pack the plan, and give heavy layers to two cores."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -9,15 +10,12 @@ from numpy import ndarray
 from netrel import progress
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance
-from netrel.engine.jit import compiled
-from netrel.engine.strategy import MAX_WIDTH, STATE_COMPILED
-from netrel.engine.sweep.kernels import sweep
-from netrel.engine.sweep.plan import DROPPED, Diagram, Outcome, Plan, outcome
+from netrel.engine.strategy import SHARED_STATES, STATE_COMPILED
+from netrel.engine.sweep.hand import Hand
+from netrel.engine.sweep.plan import Diagram, Outcome, Plan, outcome
+from netrel.engine.sweep.sharing import shared_round
 
 _WORD_BITS = 63
-# States between two returns to Python, where Ctrl-C and the clock are noticed.
-_STATES_PER_CALL = 2_000_000
-_MAX_LAYER = 2**29
 
 
 class CompiledSweep:
@@ -59,51 +57,27 @@ class CompiledSweep:
         self, chances: ndarray, threshold: float, rows: int, budget: Budget
     ) -> tuple[Outcome, ndarray]:
         """Also returns the first `rows` rows of the kernel's records."""
-        words, levels = len(self.ones), len(self.steps)
-        masks = np.array([self.ones, self.ones], dtype=np.int64)
-        rank = np.zeros(MAX_WIDTH + 2, np.int64)
-        totals = np.zeros((3, 2))
-        offsets = np.zeros(levels + 1, np.int64)
-        keys, weights, table = _buffers(words, 1 << 12)
-        keys[0, :, 0], weights[0, 0] = 0, (1.0, 0.0)
-        records = np.empty((rows, 1 << 16), np.int32)
-        state_bytes = 2 * (8 * words + 16) + 12  # two layers and the table
-
-        level, count, exact, stopped_by = 0, 1, True, None
-        while True:
-            level, count, lossy = compiled(sweep).advance(
-                self.steps, chances, self.lanes, self.bits, self.one_way, masks, rank, keys,
-                weights, table, totals, threshold, offsets, records, level, count, _STATES_PER_CALL,
-            )  # fmt: skip
-            exact = exact and not lossy
-            if level == levels:
-                break
-            progress.report("Sweeping", level / levels)
-            used, side = int(offsets[level]), level & 1
-            # Records are copied when they grow, and replaying them takes as much again.
-            spare = budget.bytes - 2 * 4 * rows * (used + count)
-            room = min(int(spare // state_bytes), _MAX_LAYER)
-            if budget.expired or room < 2 * count:
-                stopped_by = budget.time_limit if budget.expired else budget.memory_limit
-                totals[DROPPED, 0] += weights[side, :count, 0].sum()
-                return outcome(totals.tolist(), False, stopped_by, None, 0.0), records
-            if 2 * count > keys.shape[2]:
-                old_keys, old_weights = keys[side, :, :count], weights[side, :count]
-                keys, weights, table = _buffers(words, min(8 * count, room))
-                keys[side, :, :count], weights[side, :count] = old_keys, old_weights
-                del old_keys, old_weights
-            if rows and used + count > records.shape[1]:
-                longer = np.empty((rows, min(8 * (used + count), used + int(spare) // 8)), np.int32)
-                longer[:, :used] = records[:, :used]
-                records = longer
-        work = int(offsets[-1]) * STATE_COMPILED
-        diagram = Diagram(offsets.tolist(), records[0], records[1], self.parts) if rows else None
+        hands, levels = [Hand(self, chances, threshold, rows)], len(self.steps)
+        with ThreadPoolExecutor(1) as other_core:
+            while (level := hands[0].level) < levels:
+                progress.report("Sweeping", level / levels)
+                count = sum(hand.count for hand in hands)
+                # A diagram numbers its states through the whole layer.
+                if count >= SHARED_STATES and not rows and not self.one_way:
+                    hands = hands if len(hands) > 1 else [*hands, hands[0].empty_twin()]
+                    stopped_by = shared_round(self, hands, other_core, budget)
+                else:
+                    hands[0].gather(hands[1:])
+                    hands, stopped_by = hands[:1], hands[0].advance(levels, budget)
+                if stopped_by:
+                    break
+        first, totals = hands[0], np.sum([hand.ended() for hand in hands], axis=0)
+        if level < levels:
+            return outcome(totals.tolist(), False, stopped_by, None, 0.0), first.records
+        work = sum(hand.visited for hand in hands) * STATE_COMPILED
+        records = first.records
+        diagram = (
+            Diagram(first.offsets.tolist(), records[0], records[1], self.parts) if rows else None
+        )
+        exact = not any(hand.lossy for hand in hands)
         return outcome(totals.tolist(), exact, None, diagram, work), records
-
-
-def _buffers(words: int, capacity: int) -> tuple[ndarray, ndarray, ndarray]:
-    return (
-        np.empty((2, words, capacity), np.int64),
-        np.empty((2, capacity, 2)),
-        np.empty(sweep.table_size(capacity // 2), np.int32),
-    )

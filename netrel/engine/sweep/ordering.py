@@ -8,8 +8,10 @@ given time in proportion to the sweep that they can save.
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from heapq import heapify, heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +31,7 @@ _TRIAL_COMPILED, _TRIAL_PLAIN = 1.2e-7, 1.2e-5
 _CHEAP = 400
 
 Graph = Mapping[int, Sequence[int]]
+_remembered: ContextVar[dict[Any, list[list[int]]] | None] = ContextVar("orders", default=None)
 
 
 class Order(NamedTuple):
@@ -51,7 +54,7 @@ def order_links(
         neighbours[link.tail][link.head] = neighbours[link.head][link.tail] = None
     graph = {node: list(others) for node, others in neighbours.items()}
     orders: list[Order] = []
-    for nodes in _searched(graph, problem, pruned, uses, budget):
+    for nodes in _searched_once(graph, problem, pruned, uses, budget):
         orders.append(_rated(problem, _by_later_end(graph, problem.links, nodes)))
     if orders and orders[-1].states < _CHEAP * len(problem.links):
         return orders[-1]
@@ -115,6 +118,27 @@ def _rated(problem: Problem, links: list[Link]) -> Order:
             if not to_share[part]:
                 flags.remove(part)
     return Order(links, widest, states / 10)
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """For work that asks many things of one network, which then is searched for an order once."""
+    token = _remembered.set({})
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def _searched_once(
+    graph: Graph, problem: Problem, pruned: bool, uses: float, budget: Budget
+) -> list[list[int]]:
+    if (known := _remembered.get()) is None:
+        return list(_searched(graph, problem, pruned, uses, budget))
+    shape = frozenset((node, other) for node, others in graph.items() for other in others)
+    if (key := (shape, problem.terminals, pruned, uses)) not in known:
+        known[key] = list(_searched(graph, problem, pruned, uses, budget))
+    return known[key]
 
 
 def _searched(

@@ -3,27 +3,27 @@
 import functools
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy import ndarray
 
+from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance, in_parallel, in_series
-from netrel.engine.jit import compiled
 from netrel.engine.problem import Problem
 from netrel.engine.solver import ROUNDING, lowered
 from netrel.engine.strategy import FIRST_THRESHOLD, MAX_WIDTH
-from netrel.engine.sweep.compiled_sweep import CompiledSweep
 from netrel.engine.sweep.kernels import pairs
 from netrel.engine.sweep.ordering import order_links
-from netrel.engine.sweep.plan import make_plan
+from netrel.engine.sweep.plan import Plan, make_plan
 from netrel.engine.tasks import run_tasks
 from netrel.errors import LimitError
 
-kernels = compiled(pairs)
+if TYPE_CHECKING:
+    from netrel.engine.sweep.compiled_sweep import CompiledSweep
 
 # The imaginary part is the frequency times this, small enough to leave the real part alone.
 _STEP = 2.0**-100
@@ -34,6 +34,7 @@ _REMOTE_TASKS = 8
 # The tables take about this many times the bytes that the sweep's own accounting sees.
 _TABLE_OVERHEAD = 6
 _SOURCES_PER_RECORDING = 30
+_BYTES_IN_NUMPY = 50  # to a state, for each slot and each source
 
 
 class Matrices(NamedTuple):
@@ -61,6 +62,31 @@ def all_pairs(
     plan = make_plan(problem, order.links) if order else None
     if not plan or plan.width + plan.flags > MAX_WIDTH:
         raise LimitError("The network is too wide for one sweep of all pairs.")
+    levels = [plan.entry[node] for node in nodes]
+    assert order is not None
+    entries = order.states * (plan.width + 1) * (plan.width + len(nodes) / 4)
+    plain = entries * strategy.PAIR_ENTRY_IN_NUMPY + len(plan.steps) * 3 * strategy.STEP_IN_NUMPY
+    fits = order.states * (plan.width + len(nodes)) * _BYTES_IN_NUMPY < budget.bytes
+    if fits and not (tolerance or executor or strategy.use_compiled(plain, pairs)):
+        from netrel.engine.sweep.array_pairs import ArrayPairs
+
+        table = np.array([chances[step.part] for step in plan.steps], float)
+        scores = functools.partial(ArrayPairs(plan, budget).scores, _with_rates(table), levels)
+        return _matrices(scores, 0.0, True, None)
+    return _compiled(problem, plan, chances, nodes, tolerance, budget, executor)
+
+
+def _compiled(
+    problem: Problem,
+    plan: Plan,
+    chances: Sequence[Chance],
+    nodes: Sequence[int],
+    tolerance: float | None,
+    budget: Budget,
+    executor: Executor | None,
+) -> Matrices:
+    from netrel.engine.sweep.compiled_sweep import CompiledSweep
+
     sweep = CompiledSweep(plan)
     table = sweep.table(chances)
     budget = budget.share(1 / _TABLE_OVERHEAD)
@@ -84,16 +110,31 @@ def all_pairs(
 
     assert outcome.diagram is not None
     levels = np.array([plan.entry[node] for node in nodes])
-    task = _Rows(sweep, table, threshold, levels, 1.0, (outcome.diagram.offsets, records))
-    down = _matrix(task, executor)
+    recorded = outcome.diagram.offsets, records
+
+    def scores(apart: float) -> ndarray:
+        return _matrix(_Rows(sweep, table, threshold, levels, apart, recorded), executor)
+
+    return _matrices(scores, outcome.dropped, outcome.exact, stopped_by)
+
+
+def _matrices(
+    scores: Callable[[float], ndarray], dropped: float, exact: bool, stopped_by: str | None
+) -> Matrices:
+    down = scores(1.0)
     up = 1 - down
     if down.real.max() > 0.999:  # 1 - down would lose the digits of a small availability
-        direct = _matrix(_Rows(sweep, table, threshold, levels, 0.0, task.recorded), executor)
-        up = np.where(down.real > 0.5, direct + outcome.dropped, up)
+        up = np.where(down.real > 0.5, scores(0.0) + dropped, up)
     frequency = -up.imag / _STEP if np.iscomplexobj(up) else np.full(up.shape, math.nan)
-    return Matrices(
-        up.real.clip(0), down.real.clip(0), frequency, outcome.dropped, outcome.exact, stopped_by
-    )
+    return Matrices(up.real.clip(0), down.real.clip(0), frequency, dropped, exact, stopped_by)
+
+
+def _with_rates(table: ndarray) -> ndarray:
+    """Each step's up and down, with its frequency as the imaginary part if all are known."""
+    chances, rates = table[:, :2].copy(), table[:, 2]
+    if rates.any() and not np.isnan(rates).any():
+        return chances + np.outer(rates, [-1j * _STEP, 1j * _STEP])
+    return chances
 
 
 def _least_down(problem: Problem, chances: Sequence[Chance], nodes: Sequence[int]) -> float:
@@ -111,7 +152,7 @@ class _Rows:
 
     def __init__(
         self,
-        sweep: CompiledSweep,
+        sweep: "CompiledSweep",
         table: ndarray,
         threshold: float,
         levels: ndarray,
@@ -131,9 +172,7 @@ class _Rows:
             assert outcome.diagram is not None
             self.recorded = outcome.diagram.offsets, records
         offsets, records = np.array(self.recorded[0]), self.recorded[1]
-        chances, rates = self.table[:, :2].copy(), self.table[:, 2]
-        if rates.any() and not np.isnan(rates).any():
-            chances = chances + np.outer(rates, [-1j * _STEP, 1j * _STEP])
+        chances, kernels = _with_rates(self.table), strategy.runnable(pairs)
         labels, first = kernels.live_labels(self.sweep.steps, offsets, records)
         moves, own = kernels.entry_moves(self.sweep.steps, offsets, records, labels, first)
         widest, width = int(np.diff(first[offsets]).max()), len(self.sweep.lanes)
@@ -147,7 +186,7 @@ class _Rows:
         blocks = []
         for batch in batches:
             blocks.append(np.zeros((len(batch), len(self.levels)), self.tables[4].dtype))
-            kernels.spread(*self.tables, self.levels[batch], blocks[-1])
+            strategy.runnable(pairs).spread(*self.tables, self.levels[batch], blocks[-1])
         return blocks
 
 

@@ -3,30 +3,43 @@
 import itertools
 from collections import deque
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from netrel import progress
-from netrel.engine.circuit import NEVER, SERIES, Circuit
+from netrel.engine import strategy
+from netrel.engine.budget import Budget
+from netrel.engine.circuit import DOWN, NEVER, SERIES, UP, Chance, Circuit
 from netrel.engine.problem import Problem
 from netrel.engine.reduction import reduce
+from netrel.engine.solver import Core
 from netrel.errors import LimitError, argument
+
+if TYPE_CHECKING:
+    from netrel.engine.replay.decision_diagram import Decisions
 
 MAX_CUTS = 200_000
 # Nodes visited by all the searches for a path: about ten seconds.
 _MAX_WORK = 6_000_000
 _MAX_SEARCHES = 1_000_000  # for a witness, likewise
+_MAX_PLACES = 3_000_000  # in a diagram, likewise
+_WORK = "The search for cuts"
 
 Cut = tuple[int, ...]
 
 
-def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
+def minimal_cuts(
+    problem: Problem, leaves: int, max_order: int, budget: Budget | None = None
+) -> list[Cut]:
     """Every minimal set of at most `max_order` leaves whose failure breaks the problem."""
-    circuit = Circuit(leaves)
+    circuit, budget = Circuit(leaves), budget or Budget()
     factors, cores = reduce(circuit, problem)
     if NEVER in factors:
         return [()]
     cuts_of = _of_parts(circuit, set(factors).union(*(core.parts for core in cores)), max_order)
     for core in cores:  # a condition that even the intact network misses
-        if core.condition and not _ConditionSearch(core, dict.fromkeys(core.parts, 1)).holds(0):
+        if core.condition and not _ConditionSearch(
+            core, dict.fromkeys(core.parts, 1), budget
+        ).holds(0):
             return [()]
 
     def all_cuts() -> Iterator[Cut]:
@@ -34,11 +47,39 @@ def minimal_cuts(problem: Problem, leaves: int, max_order: int) -> list[Cut]:
             yield from cuts_of[part]
         for core in cores:
             orders = {p: len(cuts_of[p][0]) if cuts_of[p] else max_order + 1 for p in core.parts}
-            search = (_ConditionSearch if core.condition else _CoreSearch)(core, orders)
-            for cut in search.cuts(0, 0, max_order):
+            for cut in _of_core(core, orders, max_order, budget):
                 yield from _product([cuts_of[part] for part in cut], max_order)
 
     return _limited(all_cuts())
+
+
+def _of_core(
+    core: Problem, orders: dict[int, int], max_order: int, budget: Budget
+) -> Iterator[list[int]]:
+    if len(core.links) > strategy.SEARCHED_FOR_CUTS and (diagram := _if_thin(core, budget)):
+        from netrel.engine.replay import diagram_cuts
+
+        steps = itertools.count()
+
+        def tick() -> None:
+            budget.check(_WORK)
+            if next(steps) > _MAX_PLACES:
+                raise _too_many()
+
+        return diagram_cuts.cuts(diagram, orders, max_order, tick)
+    search = (_ConditionSearch if core.condition else _CoreSearch)(core, orders, budget)
+    return search.cuts(0, 0, max_order)
+
+
+def _if_thin(problem: Problem, budget: Budget) -> "Decisions | None":
+    from netrel.engine.replay.decision_diagram import reduced
+
+    core = Core(problem, True, budget)
+    if not core.plan or core.plan.width + core.plan.flags > strategy.THIN_WIDTH:
+        return None
+    chances = [Chance(0.5, 0.5)] * (max(problem.parts, default=0) + 1) + [DOWN, UP]
+    diagram = core.run(chances, 0.0, True, budget, trial=False).diagram
+    return reduced(diagram) if diagram else None
 
 
 def _of_parts(circuit: Circuit, parts: set[int], max_order: int) -> dict[int, list[Cut]]:
@@ -94,8 +135,8 @@ def _product(choices: list[list[Cut]], room: int) -> Iterator[Cut]:
 class _CoreSearch:
     """Some part of any path must be in a cut, so branch along a path. Sets are bit masks."""
 
-    def __init__(self, core: Problem, orders: dict[int, int]) -> None:
-        self.parts = sorted(orders)
+    def __init__(self, core: Problem, orders: dict[int, int], budget: Budget) -> None:
+        self.parts, self.budget = sorted(orders), budget
         self.orders = [orders[part] for part in self.parts]
         bit = {part: 1 << index for index, part in enumerate(self.parts)}
         self.arcs: dict[int, list[tuple[int, int]]] = {node: [] for node in core.nodes}
@@ -115,6 +156,7 @@ class _CoreSearch:
         """The minimal cuts that add up to `room` leaves, none of them spared, to `down`."""
         if room == 0 and any(not path & down for path in self.recent):
             return
+        self.budget.check(_WORK)
         path = self._path(down, spared)
         if path is None:
             members = _members(down)
@@ -167,10 +209,10 @@ class _CoreSearch:
 class _ConditionSearch(_CoreSearch):
     """The same with a witness in place of a path, since some part of that must be in a cut too."""
 
-    def __init__(self, core: Problem, orders: dict[int, int]) -> None:
+    def __init__(self, core: Problem, orders: dict[int, int], budget: Budget) -> None:
         from netrel.engine.branching.witnesses import Witnesses
 
-        self.witnesses = Witnesses(core)
+        self.witnesses, self.budget = Witnesses(core), budget
         self.scratch = self.witnesses.scratch()
         self.parts = self.witnesses.parts
         self.orders = [orders[part] for part in self.parts]

@@ -18,9 +18,10 @@ from netrel.io.tables.workbook import Merged, Tab, Workbook, never_calculated, u
 _Tags = defaultdict[str, list[xml.Attributes]]
 _YES = ("1", "true")
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")  # a control character, or "_" itself
-# A row with no formula, as spreadsheet programs spell it.
+# A row with no formula, as most programs spell it. Text in it is ASCII, with no entity.
 _PLAIN_CELL = re.compile(
-    r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|><v>([-+.\dEe]*)</v></c>)'
+    r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-zS]+)")?'
+    r"(?:/>|><v>([-+.\dEe]*)</v></c>|><is><t>([ -%'-;=-~]*)</t></is></c>)"
 )
 _PLAIN_ROW = re.compile(
     rf'<row r="(\d+)"((?: [\w:]+="[\w:.]*")*+)>((?:{_PLAIN_CELL.pattern})*)</row>', re.ASCII
@@ -153,8 +154,8 @@ class _Cells:
                 yield part[end : row.start()]
             number, attributes, cells = row.group(1, 2, 3)
             self._number, self._row, end = int(number), [], row.end()
-            for letters, style, kind, stored in _PLAIN_CELL.findall(cells):
-                self._put(self._column_of(letters), kind or "n", stored, style)
+            for letters, style, kind, stored, text in _PLAIN_CELL.findall(cells):
+                self._put(self._column_of(letters), kind or "n", stored or text, style)
             hidden = ' hidden="1"' in attributes or ' hidden="true"' in attributes
             self._book.add_row(self._number, self._row, hidden)
         yield part[end:]

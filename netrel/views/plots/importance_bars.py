@@ -10,6 +10,7 @@ from netrel.analysis.question import (
 )
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.attributes.routing import Routing
+from netrel.errors import InputError
 from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
@@ -52,6 +53,10 @@ def plot_importance_bars(
     'A to B, any path: the most critical elements'
     """
     direction = direction_of(graph, source, target, routing)
+    if top is not None and top < 0:
+        raise InputError(
+            f"A picture cannot have {top} bars. Give 1 or more, or 0 for as many as fit."
+        )
     return draw_importance_bars(titled(direction), importances(direction, Options()), top, ax)
 
 

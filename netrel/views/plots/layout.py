@@ -35,7 +35,7 @@ def positions(network: Network, terminals: Sequence[int]) -> ndarray:
         if terminals
         else max(nx.connected_components(graph), key=len)
     )
-    return _near_neighbours(graph, _left_to_right(graph.subgraph(main), terminals))
+    return _near_neighbours(graph, _left_to_right(graph.subgraph(main).copy(), terminals))
 
 
 class Projection(NamedTuple):

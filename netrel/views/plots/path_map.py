@@ -14,7 +14,7 @@ from netrel.analysis.question import (
     direction_of,
     question,
 )
-from netrel.analysis.result import Result
+from netrel.analysis.result import Result, count_text
 from netrel.analysis.weak_points.weakest_paths import WeakestPaths, weakest_paths
 from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
@@ -112,7 +112,7 @@ def caption(found: WeakestPaths, result: Result) -> str:
         return "The only path" if shown == 1 else f"All {shown} paths, weakest first"
     if found.of_all:
         return f"The {shown} weakest of {found.count:,} paths"
-    count = f"{found.count:,}" if found.count < 1e15 else f"about {found.count:.2e}"
+    count = count_text(found.count, 15)
     total = count if found.count_is_complete else f"more than {found.count:,}"
     return f"Too many paths to list ({total}): these are the best {shown} routes, weakest first"
 

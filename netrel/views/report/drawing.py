@@ -61,7 +61,8 @@ def _about(network: Network, found: Dossier, element: int) -> str:
 
 
 def _point(spot: ndarray, decimals: int = 2) -> tuple[str, str]:
-    return f"{round(spot[0], decimals):g}", f"{round(_HEIGHT - spot[1], decimals):g}"
+    x, y = spot.tolist()
+    return f"{round(x, decimals):g}", f"{round(_HEIGHT - y, decimals):g}"
 
 
 def _path(lines: Iterable[ndarray], decimals: int = 2) -> str:
@@ -75,7 +76,7 @@ def _path(lines: Iterable[ndarray], decimals: int = 2) -> str:
 
 def _thinned(line: ndarray) -> ndarray:
     """A straight link needs only its ends, and its middle for an arrow."""
-    straight = np.allclose(line, np.linspace(line[0], line[-1], len(line)))
+    straight = np.abs(np.diff(line, 2, axis=0)).max(initial=0) < 1e-6
     return line[:: len(line) // 2] if straight else line
 
 

@@ -5,7 +5,11 @@ import datetime
 import json
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
+
+# Python neither writes nor reads a longer number, so such a count of paths is given as text.
+_TOO_LONG = 10**4300
 
 
 def fields(record: Any, *left_out: str) -> dict[str, Any]:
@@ -16,6 +20,8 @@ def fields(record: Any, *left_out: str) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None  # JSON has no infinity
+    if isinstance(value, int) and value >= _TOO_LONG:
+        return f"{Decimal(value):f}"
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, datetime.date):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from netrel import ledger
 from netrel.analysis.connection.overview import Census, Overview
 from netrel.analysis.connection.path_finder import NEGLIGIBLE
-from netrel.analysis.result import Path, Result, availability_text, interval_text
+from netrel.analysis.result import Path, Result, availability_text, count_text, interval_text
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.errors import spelt
 from netrel.model.network import Network
@@ -116,7 +116,7 @@ def footer(census: Census) -> list[str]:
 
 def path_count(count: int | None, more_than: int | None) -> str:
     if count is not None:
-        return f"{count:,}"
+        return count_text(count)
     return f"more than {more_than:,}" if more_than else "not counted"
 
 
