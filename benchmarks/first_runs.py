@@ -1,5 +1,6 @@
-"""Each command of the manual as a whole process: with an empty cache, and then again."""
+"""Each command of the manual, and some on germany50: with an empty cache, and then again."""
 
+import itertools
 import os
 import re
 import shlex
@@ -15,6 +16,11 @@ from benchmarks.figure import Figure
 from benchmarks.processes import as_installed
 
 ROOT = Path(__file__).parents[1]
+_ON_A_BACKBONE = (
+    "report topologies/germany50.graphml Kiel Passau -o report.html",
+    "sla topologies/germany50.graphml Kiel Passau --level 99.99%",
+    "pairs topologies/germany50.graphml",
+)
 
 
 def _commands(folder: Path) -> Iterator[list[str]]:
@@ -43,7 +49,7 @@ def first_runs() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         shutil.copytree(ROOT / "topologies", folder / "topologies")
-        for arguments in _commands(folder):
+        for arguments in itertools.chain(_commands(folder), map(str.split, _ON_A_BACKBONE)):
             shutil.rmtree(folder / "cache", ignore_errors=True)
             first, again = _seconds(arguments, folder), _seconds(arguments, folder)
             if any(folder.glob("cache/**/*.nbc")):
@@ -51,7 +57,7 @@ def first_runs() -> Iterator[Figure]:
                 yield Figure(what, first / again, "×", at_most=3)
             else:
                 quick.append(first / again)
-    what = f"The manual's {len(quick)} commands that compile nothing, at worst"
+    what = f"The {len(quick)} commands that compile nothing, at worst"
     yield Figure(what, max(quick), "×", at_most=3)
 
 

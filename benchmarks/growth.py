@@ -27,6 +27,7 @@ _COMMANDS = (
     "importance",
     "paths",
     "cuts --max-order 1",
+    "sla",
 )
 
 
@@ -72,6 +73,12 @@ def growth() -> Iterator[Figure]:
             slowest = max(large[0] for _, large in costs)
             what = f"`{command}`, 30,000 links (up to {slowest:.1f} s) over 3,000"
             yield Figure(what, ratio, "×", at_most=15)
+        # On a ring, the pairs that cut grow with the square of its length.
+        small, large = (_cost("cuts", *each) for each in files[list(_shapes(3)).index("ladder")])
+        ratio = max(b / a for a, b in zip(small, large, strict=True))
+        yield Figure(
+            f"`cuts` up to order 3 on the ladder ({large[0]:.1f} s)", ratio, "×", at_most=15
+        )
 
 
 PARTS = (growth,)

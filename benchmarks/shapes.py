@@ -1,5 +1,6 @@
 """Wide networks, rare events, and the exact sweep beside an earlier commit's."""
 
+import math
 import os
 import statistics
 import subprocess
@@ -7,14 +8,24 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import netrel
 from benchmarks.figure import Figure
 from benchmarks.networks import FAILING, collection, network
-from benchmarks.timing import Run, best_time, capped, load_engine, speed_over, warm_seconds
+from benchmarks.timing import (
+    Run,
+    best_time,
+    capped,
+    load_engine,
+    speed_over,
+    time_ratio,
+    warm_seconds,
+)
 
 _SWEPT = [f"grid/{side}" for side in (9, 10, 11)]
 _SWEPT += [f"caida/2024-08/{number}" for number in (20115, 6830, 12912, 3301)]
+_HEAVY = (("grid/10", "both"), ("grid/11", "nodes"), ("grid/12", "links"))
 
 
 def _bounded(name: str) -> Run:
@@ -93,4 +104,16 @@ def sweeps() -> Iterator[Figure]:
     yield Figure("The same, least", min(ratios), "×", 1)
 
 
-PARTS = (wide, rare_events, sweeps)
+def two_cores() -> Iterator[Figure]:
+    load_engine()
+    ratios = []
+    for name, failing in _HEAVY:
+        both = partial(netrel.availability, *network(name, *FAILING[failing]), exact=True)
+        alone = mock.patch("netrel.engine.sweep.compiled_sweep.SHARED_STATES", math.inf)
+        ratios.append(time_ratio(alone(lambda both=both: both()), both))
+    yield Figure(
+        f"Heavy sweeps: speed on two cores over one, least of {len(ratios)}", min(ratios), "×", 1.5
+    )
+
+
+PARTS = (wide, rare_events, sweeps, two_cores)

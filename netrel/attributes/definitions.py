@@ -21,8 +21,6 @@ DEFAULTS = {NODE: "node_default", LINK: "edge_default"}
 def definitions(graph: Mapping[str, Any], key: str) -> dict[str, Values]:
     """The graph's catalogue or its risk groups, which a file may hold as JSON text."""
     owner, table = DEFINITIONS[key], graph.get(key) or {}
-    if table == {}:
-        return {}
     if isinstance(table, str):
         table = parse_json(table, f"The graph attribute {key!r}") if table.strip() else {}
     if not isinstance(table, Mapping) or not all(isinstance(v, Mapping) for v in table.values()):
@@ -61,7 +59,8 @@ def too_deep() -> LimitError:
 def element_default(graph: Mapping[str, Any], owner: str) -> Values:
     """What a file gives every node or link that lacks it, in the attribute that NetworkX uses."""
     key = DEFAULTS[owner]
-    row = graph.get(key) or {}
+    if not (row := graph.get(key)):
+        return {}
     if isinstance(row, str):
         row = parse_json(row, f"The graph attribute {key!r}")
     if not isinstance(row, Mapping):

@@ -39,15 +39,20 @@ def _reaching(problem: Problem, up: Mapping[int, int], backwards: bool) -> int:
         works = up[part]
         for group in shared:
             works &= up[group]
-        if not (one_way and backwards):
-            arcs[tail].append((head, works))
-        if not one_way or backwards:
+        if one_way and backwards:
+            tail, head = head, tail
+        arcs[tail].append((head, works))
+        if not one_way:
             arcs[head].append((tail, works))
     missing = {node: up[part] for node, part in nodes.items()}  # up, and not yet reached
     fresh, missing[root] = {root: missing[root]}, 0
-    while fresh and any(map(missing.__getitem__, problem.terminals)):
+    while fresh:
         node = next(iter(fresh))
-        states = fresh.pop(node)
+        broken = 0  # so far
+        for terminal in problem.terminals:
+            broken |= missing[terminal]
+        if not (states := fresh.pop(node) & broken):
+            continue
         for other, works in arcs[node]:
             if gained := missing[other] & states & works:
                 missing[other] ^= gained
@@ -61,6 +66,8 @@ def _reaching(problem: Problem, up: Mapping[int, int], backwards: bool) -> int:
 def _weighed(table: int, chances: Sequence[Chance]) -> Outcome:
     """Halve the table at each part in turn, and merge equal halves, as a sweep does."""
     layer, size = {table: (1.0, 0.0)}, 1 << len(chances)
+    if table in (0, (1 << size) - 1):  # no part matters
+        layer, chances = {table & 1: (1.0, 0.0)}, ()
     for up, down, frequency in chances:
         size >>= 1
         lower, following = (1 << size) - 1, dict[int, tuple[float, float]]()

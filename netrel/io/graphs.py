@@ -43,25 +43,25 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
         _fill_plain_gaps(rows, owner, graph_values)
         for message in suspects.review(rows, owner, graph_values):
             warn(message)
-    links = []
-    for (source, target, _, one_way, place, identity), values in zip(
-        document.links, link_values, strict=True
-    ):
+    ways = [link.one_way for link in document.links]
+    for index, values in enumerate(link_values):
         if "one_way" in values or "two_way" in values:
-            one_way = not values.pop("two_way", not values.pop("one_way", one_way))
-        links.append(Link(source, target, values, one_way, place, identity))
-    pairs = set(map(operator.itemgetter(0, 1), links))
+            ways[index] = not values.pop("two_way", not values.pop("one_way", ways[index]))
+    ends = list(map(operator.itemgetter(0, 1), document.links))
+    pairs = set(ends)
     # Most files list no two links between the same nodes, and then there is nothing to settle.
-    repeats = len(pairs) < len(links) or not pairs.isdisjoint(map(operator.itemgetter(1, 0), links))
+    repeats = len(pairs) < len(ends) or not pairs.isdisjoint(map(operator.itemgetter(1, 0), ends))
     if repeats or mirrored:
+        listed = zip(document.links, link_values, ways, strict=True)
+        links = [Link(k.source, k.target, values, way, *k[4:]) for k, values, way in listed]
         links = mirrors.settled(document, links, mirrored, undirected)
-    if directed := any(link.one_way for link in links):
+        ends, link_values = [link.ends for link in links], [link.values for link in links]
+        ways = [link.one_way for link in links]
+    if any(ways):
         ledger.used("undirected")
 
-    directed = directed and not undirected
-    parallel = repeats and len({k[:2] if directed else frozenset(k[:2]) for k in links}) < len(
-        links
-    )
+    directed = any(ways) and not undirected
+    parallel = repeats and len(set(ends if directed else map(frozenset, ends))) < len(ends)
     kinds = (nx.DiGraph, nx.MultiDiGraph) if directed else (nx.Graph, nx.MultiGraph)
     graph = kinds[parallel]()
     graph.graph.update(graph_values)
@@ -72,7 +72,7 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
             graph.nodes[node.id].update(values)
     graph.add_edges_from(
         (source, target, values | {"two_way": True} if directed and not one_way else values)
-        for source, target, values, one_way, _, _ in links
+        for (source, target), values, one_way in zip(ends, link_values, ways, strict=True)
     )
     return graph
 

@@ -35,9 +35,10 @@ class Catalogue:
         self.rows = {name: _mttr_for_parts(row) for name, row in rows.items()}
         self.amplifier = next((name for name in rows if name.casefold() == "amplifier"), "")
         self._parts = {name: self._parts_of(name) for name in rows}
-        order = graphlib.TopologicalSorter({name: list(p) for name, p in self._parts.items()})
         try:
-            self._order = list(order.static_order()) if rows else []
+            self._order = (
+                list(graphlib.TopologicalSorter(self._parts).static_order()) if rows else []
+            )
         except graphlib.CycleError as error:
             cycle = " > ".join(reversed(error.args[1]))
             raise InputError(

@@ -54,9 +54,10 @@ class Layer:
         }
 
     def _definitions(self, key: str) -> dict[str, Values]:
-        owner, table = DEFINITIONS[key], definitions(self.graph.graph, key)
-        if not (names := list(table)):
+        if key not in self.graph.graph:
             return {}
+        owner, table = DEFINITIONS[key], definitions(self.graph.graph, key)
+        names = list(table)
         self.written[owner] = list(table.values())
         rows = typed(self.written[owner], owner, lambda i: f"{owner.capitalize()} {names[i]!r}")
         return dict(zip(names, rows, strict=True))

@@ -19,6 +19,7 @@ from netrel.model.units import Unit
 _ACTING = ("out_of_service", "optional", "blocking", "channels", "erlangs", "service_time")
 _NAMING_CAUSES = ("risk_groups", "equipment", "amplifiers")
 _RESTING_ON_MORE = ("equipment", "cuts_per_km_year", "amplifiers")
+_as_link: Any = functools.partial(tuple.__new__, Link)  # in half the time of `Link(*row)`
 
 
 class Network(Elements):
@@ -46,7 +47,8 @@ class Network(Elements):
         self.risk_groups = sorted(set().union(*self.groups_of.values()))
         self.idle = set(range(self.links.stop, len(self.own))) - in_use
         self.memberless = self.idle.intersection(self.groups) - with_members
-        out = {element for element, own in enumerate(self.own) if own.get("out_of_service")}
+        marked = enumerate(self.own if "out_of_service" in self.given else ())
+        out = {element for element, own in marked if own.get("out_of_service")}
         self.absent = self.with_members(out) | self.memberless
         self.chances: list[Chance] = [unit.chance for unit in self.units]
         for element in self.absent:
@@ -191,17 +193,14 @@ class Network(Elements):
         groups = {
             e: frozenset(g for g in own if g in variable) for e, own in self.groups_of.items()
         }
-        links = []
+        rows, shared = [], none
         for link, (tail, head, one_way) in zip(self.links, self.ends, strict=True):
             if tail == head or (absent and not absent.isdisjoint((link, tail, head))):
                 continue
-            # A node that is down through a group is as good as one whose links are.
-            shared = (
-                groups.get(link, none) | groups.get(tail, none) | groups.get(head, none)
-                if groups
-                else none
-            )
-            links.append(Link(tail, head, link if link in variable else ALWAYS, one_way, shared))
+            if groups:  # a node that is down through one is as good as a node whose links are
+                shared = groups.get(link, none) | groups.get(tail, none) | groups.get(head, none)
+            rows.append((tail, head, link if link in variable else ALWAYS, one_way, shared))
+        links = list(map(_as_link, rows))
         if len(terminals) == 1 and (shared := groups.get(terminals[0], none)):
             beyond = len(nodes)  # a lone terminal needs no link, so it is given one
             links.append(Link(terminals[0], beyond, ALWAYS, False, shared))

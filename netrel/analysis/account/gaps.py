@@ -23,7 +23,7 @@ def lone_gaps(network: Network, study: Study, reach: Reach) -> Iterator[str]:
     expected = [name for name, topic in _EXPECTED.items() if topic in topics]
     has_gaps = not all(unit.has_data for unit in set(network.units))
     by_data = has_gaps and "failing" not in study.ledger.given  # a formula has symbols on them all
-    for layer in network.layers:
+    for layer in network.layers if by_data or expected else ():
         for role in (NODE, LINK):
             where = f"{role}s of {layer.title}" if layer.depth else f"{role}s"
             if by_data and (names := _lacking(network, study, reach, layer, role, None)):

@@ -1,7 +1,6 @@
 """Drive the compiled sweep: pack the plan, and give heavy layers to two cores."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -58,20 +57,21 @@ class CompiledSweep:
     ) -> tuple[Outcome, ndarray]:
         """Also returns the first `rows` rows of the kernel's records."""
         hands, levels = [Hand(self, chances, threshold, rows)], len(self.steps)
-        with ThreadPoolExecutor(1) as other_core:
-            while (level := hands[0].level) < levels:
-                progress.report("Sweeping", level / levels)
-                count = sum(hand.count for hand in hands)
-                # A diagram numbers its states through the whole layer.
-                if count >= SHARED_STATES and not rows and not self.one_way:
-                    hands = hands if len(hands) > 1 else [*hands, hands[0].empty_twin()]
-                    stopped_by = shared_round(self, hands, other_core, budget)
-                else:
-                    hands[0].gather(hands[1:])
-                    hands, stopped_by = hands[:1], hands[0].advance(levels, budget)
-                if stopped_by:
-                    break
-        first, totals = hands[0], np.sum([hand.ended() for hand in hands], axis=0)
+        while (level := hands[0].level) < levels:
+            progress.report("Sweeping", level / levels)
+            count = sum(hand.count for hand in hands)
+            # A diagram numbers its states through the whole layer.
+            if count >= SHARED_STATES and not rows and not self.one_way:
+                hands = hands if len(hands) > 1 else [*hands, hands[0].empty_twin()]
+                stopped_by = shared_round(self, hands, budget)
+            else:
+                hands[0].gather(hands[1:])
+                hands, stopped_by = hands[:1], hands[0].advance(levels, budget)
+            if stopped_by:
+                break
+        first, totals = hands[0], hands[0].ended()
+        for hand in hands[1:]:
+            totals += hand.ended()
         if level < levels:
             return outcome(totals.tolist(), False, stopped_by, None, 0.0), first.records
         work = sum(hand.visited for hand in hands) * STATE_COMPILED

@@ -5,7 +5,7 @@ but no accuracy, and the next round deals its copies to the same core, where the
 """
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,11 +25,15 @@ _ROUND_STEPS, _QUIET_SLOTS = 10, 4
 _LOOKAHEAD_STEPS, _SAMPLED_STATES = 60, 2000
 
 
-def shared_round(
+def shared_round(plan: "CompiledSweep", hands: list[Hand], budget: Budget) -> str | None:
+    """Returns the limit, if one ended it."""
+    with ThreadPoolExecutor(1) as other_core:
+        return _round(plan, hands, other_core, budget)
+
+
+def _round(
     plan: "CompiledSweep", hands: list[Hand], other_core: Executor, budget: Budget
 ) -> str | None:
-    """Returns the limit, if one ended it."""
-
     def on_both(work: Callable[[int], Any]) -> list[Any]:
         theirs = other_core.submit(work, 1)
         return [work(0), theirs.result()]
