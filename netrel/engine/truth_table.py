@@ -31,10 +31,11 @@ def _columns(count: int) -> list[int]:
     return [every << half | every, every << half, *(column << half | column for column in rest)]
 
 
-def _reaching(problem: Problem, up: Mapping[int, int], backwards: bool) -> int:
-    """The states in which the first terminal reaches all others."""
-    nodes, root = problem.nodes, problem.terminals[0]
-    arcs: dict[int, list[tuple[int, int]]] = {node: [] for node in nodes}
+def _arcs(
+    problem: Problem, up: Mapping[int, int], backwards: bool
+) -> dict[int, list[tuple[int, int]]]:
+    """From each node: the far end, and the states in which the link works."""
+    arcs: dict[int, list[tuple[int, int]]] = {node: [] for node in problem.nodes}
     for tail, head, part, one_way, shared in problem.links:
         works = up[part]
         for group in shared:
@@ -44,6 +45,13 @@ def _reaching(problem: Problem, up: Mapping[int, int], backwards: bool) -> int:
         arcs[tail].append((head, works))
         if not one_way:
             arcs[head].append((tail, works))
+    return arcs
+
+
+def _reaching(problem: Problem, up: Mapping[int, int], backwards: bool) -> int:
+    """The states in which the first terminal reaches all others."""
+    nodes, root = problem.nodes, problem.terminals[0]
+    arcs = _arcs(problem, up, backwards)
     missing = {node: up[part] for node, part in nodes.items()}  # up, and not yet reached
     fresh, missing[root] = {root: missing[root]}, 0
     while fresh:
