@@ -73,9 +73,11 @@ class Budget:
     def expired(self) -> bool:
         return clock() > self._deadline
 
-    def check(self, work: str) -> None:
+    def check(self, work: str, held_bytes: float = 0) -> None:
         if self.expired:
             raise LimitError(f"{work} stopped at {self.time_limit}.")
+        if held_bytes > self.bytes:
+            raise LimitError(f"{work} stopped at {self.memory_limit}.")
 
     @property
     def time_limit(self) -> str:

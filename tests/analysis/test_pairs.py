@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from unittest import mock
 
+import networkx as nx
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -131,3 +132,12 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_lost(cli):
         assert (
             cli(*arguments, "--scheduler", cluster.scheduler_address).json == cli(*arguments).json
         )
+
+
+def test_a_table_past_the_memory_limit_is_refused_before_it_is_made():
+    graph = nx.path_graph(2000)
+    nx.set_edge_attributes(graph, 0.99, "availability")
+    with pytest.raises(
+        netrel.LimitError, match="2,000 nodes would pass the memory limit of 100 MB"
+    ):
+        netrel.all_pairs(graph, memory_limit=100)

@@ -153,3 +153,13 @@ def test_many_risk_groups_on_a_backbone_agree_with_conditioning():
         0.998 * if_up.unavailability + 0.002 * if_down.unavailability
     )
     assert whole.unavailability > 2.252729701988e-03
+
+
+def test_past_its_time_limit_a_design_ends_in_one_stage(monkeypatch):
+    monkeypatch.setattr("netrel.analysis.planning.design._GRACE_SECONDS", -1)
+    graph = nx.path_graph(4)
+    for *_, values in graph.edges(data=True):
+        values.update(availability=0.9, spare_cost=2)
+    found = netrel.design(graph, {(0, 3): 0.96}, time_limit=1e-9)
+    assert [stage.cost for stage in found.stages] == [0, found.cost] == [0, 6]
+    assert found.stages[-1].downtime_minutes_per_year == (close(525_600 * (1 - 0.99**3)),)

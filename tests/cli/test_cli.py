@@ -205,3 +205,9 @@ def test_a_report_says_what_the_time_limit_left_out(cli, tmp_path):
     page = (tmp_path / "a.html").read_text("utf-8")
     assert "The risk is not shown: the time limit" in page
     assert "What-if is off" in page
+
+
+def test_ranking_stops_at_the_memory_limit_and_the_answer_stays(cli):
+    run = cli("analyze", DIRECTION, "--memory-limit", "1e-4", "--json")
+    assert run.json["unavailability"] == cli("analyze", DIRECTION, "--json").json["unavailability"]
+    assert "counting the paths stopped at the memory limit" in run.err

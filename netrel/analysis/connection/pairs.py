@@ -47,6 +47,7 @@ _FEW_PAIRS, _FEW_LINKS = 15, 10
 _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 # Pairs times links that one machine is asked to solve pair by pair: about a quarter of an hour.
 MAX_SINGLY = 10_000_000
+_BYTES_TO_A_CELL, _SMALL_TABLE_BYTES = 40, 100e6
 
 
 @question()
@@ -129,9 +130,8 @@ def pairs_of(
     network: Network, nodes: Sequence[int], options: Options, executor: Executor | None
 ) -> Pairs:
     problem = network.problem(())
-    table = np.zeros((4, len(nodes), len(nodes)))
-    table[DOWNS] = 1.0
     budget = options.budget()
+    table = _all_apart(len(nodes), budget)
     place = {node: index for index, node in enumerate(nodes)}
     left_over: list[Sequence[int]] = []
     stopped_by = None
@@ -218,6 +218,17 @@ def protected_pairs(
     if any(each.routes_kept is False for each in results.values()):
         pairs.notes += (chosen_anew_note(),)
     return pairs
+
+
+def _all_apart(count: int, budget: Budget) -> np.ndarray:
+    if _BYTES_TO_A_CELL * count**2 > max(budget.bytes, _SMALL_TABLE_BYTES):
+        raise LimitError(
+            f"The table of all directions between {count:,} nodes would pass "
+            f"{budget.memory_limit}. Name fewer nodes, or raise {argument('memory_limit')}."
+        )
+    table = np.zeros((4, count, count))
+    table[DOWNS] = 1.0
+    return table
 
 
 def _unsolved(count: int) -> np.ndarray:

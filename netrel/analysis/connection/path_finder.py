@@ -162,13 +162,15 @@ class PathFinder:
         whole = complete and count <= QUICK_COUNT
         each = self.unranked() if whole else map(self.failing, self.ranked(chances))
         total: Chance = Chance(0.0, 1.0)
-        for path in each if whole else itertools.islice(each, _MOST_RANKED):
+        for rank, path in enumerate(each if whole else itertools.islice(each, _MOST_RANKED), 1):
             chance = in_series([Chance(1 - blocking, blocking), *(chances[e] for e in path)])
             total = in_parallel([total, chance])
             if not chance.down:
                 return 1.0, 0.0
             if total[1] < (1e-300 if whole else NEGLIGIBLE):
                 return below_one(1.0, NEGLIGIBLE), None
+            if not whole and total[1] * chance.down ** (_MOST_RANKED - rank) > NEGLIGIBLE:
+                break  # no later path is better than this one
         return (below_one(*total[:2]), total[1]) if whole else (None, None)
 
 

@@ -22,11 +22,11 @@ from netrel.analysis.result import Result, availability_text, below_one
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
-from netrel.engine.budget import Budget
+from netrel.engine.budget import Budget, clock
 from netrel.engine.circuit import DOWN, Chance
 from netrel.engine.cover import cheapest
 from netrel.engine.solver import Solution, Solver
-from netrel.errors import InfeasibleError, LimitError, listing, spelt
+from netrel.errors import InfeasibleError, LimitError, listing, plural, spelt
 from netrel.model.direction import Direction
 from netrel.model.editing import Editor
 from netrel.model.network import Network, Topology
@@ -35,6 +35,7 @@ DEFAULT_TIME_LIMIT = 60.0
 # The curve of cost against downtime goes this many purchases past the design.
 _FURTHER = 5
 _MOST_RANKED = 25
+_GRACE_SECONDS, _QUICK_STATES = 1.5, 256
 
 
 @dataclass(frozen=True)
@@ -141,14 +142,16 @@ def design(
     wanted = resolved(network, requirements, routing)
     search = _Search(network, wanted, memory_limit)
     everything = (1 << len(search.candidates)) - 1
-    budget = Options(
-        time_limit=time_limit, memory_limit=memory_limit, started=began("design")
-    ).budget()
+    options = Options(time_limit=time_limit, memory_limit=memory_limit, started=began("design"))
     for index, requirement in enumerate(wanted):
-        if not search.passes(index, Budget(None, memory_limit), everything):
+        search.options = _with_grace(options)
+        if not search.passes(index, budget := search.options.budget(), everything):
+            budget.check("Finding out whether any design would do")
             raise search.obstacle(requirement, everything)
+    budget = options.budget()
     tests = [functools.partial(search.passes, index, budget) for index in range(len(wanted))]
     chosen, optimal = cheapest([each.purchase.cost for each in search.candidates], tests, budget)
+    search.options = _with_grace(options)
 
     purchases = tuple(c.purchase for i, c in enumerate(search.candidates) if chosen >> i & 1)
     changes = tuple(
@@ -188,6 +191,13 @@ def _candidates(network: Network) -> list[_Candidate]:
             purchase = Purchase(("spare", key), f"spare for {name}", "spare", values["spare_cost"])
             found.append(_Candidate(element, True, purchase))
     return found
+
+
+def _with_grace(options: Options) -> Options:
+    """Without a first design and its figures, there would be nothing to give at the limit."""
+    if options.time_limit is None or options.budget().left > _GRACE_SECONDS:
+        return options
+    return replace(options, started=clock() - options.time_limit + _GRACE_SECONDS)
 
 
 class _Search:
@@ -251,8 +261,10 @@ class _Search:
         return False
 
     def result(self, index: int, chosen: int, tolerance: float | None = None) -> Result:
-        options = replace(self.options, tolerance=tolerance)
-        solution = options.solve(self.solver(index, chosen), self.chances(chosen), options.budget())
+        options, solver = replace(self.options, tolerance=tolerance), self.solver(index, chosen)
+        if solver.may_finish(_QUICK_STATES):  # so that no time goes on securing bounds first
+            options = replace(options, time_limit=None)
+        solution = options.solve(solver, self.chances(chosen), options.budget())
         return from_solution(solution, self.network.rated, options)
 
     def stages(self, chosen: int) -> list[Stage]:
@@ -279,6 +291,12 @@ class _Search:
         # Ranking tries every purchase at every stage, which only narrow networks can afford.
         most = _MOST_RANKED if all(solver.narrow for solver in self.solvers) else 1
         for _ in range(chosen.bit_count() + _FURTHER * (most > 1)):
+            if self.options.budget().expired:
+                if rest := [each for bit, each in purchases.items() if bit & chosen & ~built]:
+                    cost = stages[-1].cost + sum(each.cost for each in rest)
+                    name = f"the rest ({plural(len(rest), 'purchase')}), not ranked in time"
+                    stages.append(stage(name, cost, chosen))
+                break
             left = [bit for bit in purchases if bit & (chosen & ~built or ~built)][:most]
             tried = {
                 bit: stage(purchases[bit].name, stages[-1].cost + purchases[bit].cost, built | bit)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,7 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.budget import Budget
 from netrel.engine.replay.many_chances import ManyChances
 from netrel.engine.simulation.sampling import CONFIDENCE, proportion_interval, quantile_ranks
+from netrel.errors import LimitError
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 
@@ -157,7 +159,7 @@ def uncertainty(
     if len(drivers) < len(guesses.uncertain):
         notes.append(
             f"All {len(guesses.uncertain):,} inputs were drawn. The drivers are the "
-            f"{len(drivers)} whose elements are most critical, and the shares are among those."
+            f"{len(drivers)} whose elements seem most critical, and the shares are among those."
         )
     if count < samples:
         stopped_by = options.budget().time_limit
@@ -225,8 +227,10 @@ def _suspects(direction: Direction, guesses: UncertainInputs, options: Options) 
     """The inputs that are worth varying one by one."""
     if len(guesses.uncertain) <= _MOST_DRIVERS:
         return np.arange(len(guesses.uncertain))
-    number = direction.network.names.element
-    shares = {number(key): e.criticality for key, e in importances(direction, options).items()}
+    network, shares = direction.network, dict(enumerate(e.down for e in direction.network.chances))
+    with suppress(LimitError):  # then the elements' own downtime must stand in for their share
+        found = importances(direction, options)
+        shares = {network.names.element(key): each.criticality for key, each in found.items()}
     swings = [
         math.log(max(guess.factors)) * sum(shares[element] for element in guess.elements)
         for guess in guesses.uncertain

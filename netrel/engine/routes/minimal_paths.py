@@ -18,6 +18,7 @@ from netrel.errors import LimitError
 
 # With risk groups a path's weight is known only once it is whole, so lighter-looking paths wait.
 MAX_WAITING = 20_000
+_BYTES_TO_A_BRANCH = 400
 RANKING = "Ranking and counting the paths"
 
 Prefix = tuple[int, "Prefix"] | None
@@ -49,7 +50,6 @@ class Routes:
                 self._before[other].append(element)
         self.hops = distances(self._before, [self.end])
         self.after = {e: [other for other in after[e] if other in self.hops] for e in after}
-        self.masks = {e: sum(1 << other for other in self.after[e]) for e in after}
 
     def _next_fallible(self, entries: Sequence[int]) -> list[int]:
         seen = set(entries)
@@ -96,28 +96,27 @@ class Routes:
         weight = {**weights, self.start: 0, self.end: 0}
         bound = self._lightest_to_end(weight)
         tie = itertools.count()
-        # A branch is the prefix's weight, the prefix, its blocked elements, and the next element
-        # or, once it has been searched, the whole rest.
-        heap: list[tuple[int, int, int, Prefix, int, list[int]]] = []
+        # A branch is the prefix's weight, the prefix, and the next element or, once it has been
+        # searched, the whole rest.
+        heap: list[tuple[int, int, int, Prefix, list[int]]] = []
         waiting: list[tuple[int, int, list[int]]] = []
-        heap += [(0, 0, 0, None, 0, [self.start])] if self.start in bound else []
+        heap += [(0, 0, 0, None, [self.start])] if self.start in bound else []
         while heap:
-            key, _, cost, prefix, blocked, rest = heappop(heap)
+            key, _, cost, prefix, rest = heappop(heap)
             while waiting and waiting[0][0] <= key:
                 yield heappop(waiting)[2]
+            blocked = self._shortcuts(prefix)
             if rest[-1] != self.end:
-                budget.check(RANKING)
+                budget.check(RANKING, _BYTES_TO_A_BRANCH * len(heap))
                 if found := self._complete(rest[0], blocked, weight, bound):
-                    heappush(heap, (cost + found[0], -next(tie), cost, prefix, blocked, found[1]))
+                    heappush(heap, (cost + found[0], -next(tie), cost, prefix, found[1]))
                 continue
             for element, taken in itertools.pairwise(rest):
                 cost, prefix = cost + weight[element], (element, prefix)
-                options = [e for e in self.after[element] if e != taken and not blocked >> e & 1]
-                blocked |= self.masks[element]
+                options = [e for e in self.after[element] if e != taken and e not in blocked]
+                blocked.update(self.after[element])
                 for other in options:
-                    heappush(
-                        heap, (cost + bound[other], -next(tie), cost, prefix, blocked, [other])
-                    )
+                    heappush(heap, (cost + bound[other], -next(tie), cost, prefix, [other]))
             path = _unwound(prefix)
             if true_weight is None:
                 yield path
@@ -132,13 +131,21 @@ class Routes:
         while waiting:
             yield heappop(waiting)[2]
 
+    def _shortcuts(self, prefix: Prefix) -> set[int]:
+        """What a path with this prefix could have reached sooner, and so may not take later."""
+        found: set[int] = set()
+        while prefix:
+            element, prefix = prefix
+            found.update(self.after[element])
+        return found
+
     def count(self, enough: float, most_steps: float) -> tuple[int, bool]:
         """A count by depth-first search and whether it is complete; if not, S is at least that.
 
         Paths that reach an element with the same elements still usable share one count. Going away
         from the target first leaves few usable, so that this happens early.
         """
-        masks = self.masks
+        masks = {e: sum(1 << other for other in others) for e, others in self.after.items()}
         after = {e: sorted(others, key=self.hops.__getitem__) for e, others in self.after.items()}
         before, steps = _predecessors(after), 0
 
@@ -190,7 +197,7 @@ class Routes:
         return bound
 
     def _complete(
-        self, first: int, blocked: int, weight: Mapping[int, int], bound: Mapping[int, int]
+        self, first: int, blocked: set[int], weight: Mapping[int, int], bound: Mapping[int, int]
     ) -> tuple[int, list[int]] | None:
         """A* from `first` to the end. Being lightest, the path it finds has no shortcut."""
         parent: dict[int, int] = {}
@@ -207,7 +214,7 @@ class Routes:
                 return total, path[::-1]
             cost = weight[element] - minus_cost
             for other in self.after[element]:
-                if other not in parent and not blocked >> other & 1:
+                if other not in parent and other not in blocked:
                     heappush(heap, (cost + bound[other], -cost, other, element))
         return None
 
