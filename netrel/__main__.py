@@ -10,8 +10,13 @@ def main() -> None:
     from netrel import cli
 
     gc.freeze()
+    # The same goes for Numba and a large network, which live until the end and hold few cycles.
+    gc.set_threshold(50_000)
     gc.enable()
-    cli.main()
+    try:
+        cli.main()
+    finally:
+        gc.freeze()
 
 
 if __name__ == "__main__":
