@@ -8,6 +8,7 @@ from netrel.analysis.connection.overview import census
 from netrel.analysis.tabular import Tabular, grid
 from netrel.cli import streams
 from netrel.cli.console import Console
+from netrel.engine import budget
 from netrel.errors import InputError
 from netrel.io.files import naming, same_file, suffix, write_bytes
 from netrel.io.tables.writing import TABLE_ENDINGS, write_sheets
@@ -53,10 +54,15 @@ class Outputs:
         """Print the result, and how many of the `counted` network's elements never fail."""
         self.console.clear()
         if json:
-            streams.out(as_json.document(record | ({"census": census(counted)} if counted else {})))
+            text = as_json.document(record | ({"census": census(counted)} if counted else {}))
         else:
             tail = footer(census(counted)) if counted else []
-            streams.out("\n".join(map(clean, [*lines(), *tail])))
+            text = "\n".join(map(clean, [*lines(), *tail]))
+        budget.hold_clock(True)  # a pager takes the text only as fast as its user reads
+        try:
+            streams.out(text)
+        finally:
+            budget.hold_clock(False)
 
     def tabulate(self, found: Tabular, name: str, path: Path | None) -> None:
         if path:

@@ -32,7 +32,7 @@ def _held_megabytes() -> float:
 
 def count_the_model() -> None:
     if interrupt.owns_process:
-        budget.hold(_held_megabytes())
+        budget.count_memory(_held_megabytes())
 
 
 @contextmanager

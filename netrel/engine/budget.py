@@ -14,24 +14,22 @@ class _Process:
     """What all budgets share."""
 
     held_mb = _BASE_MB
-    compiled_seconds = 0.0
-    compiling_since: float | None = None
+    uncounted_seconds = 0.0
+    held_since: float | None = None
 
 
 def clock() -> float:
-    """Seconds, on any machine alike. It stands still while kernels are compiled, which is done
-    once and for every later run.
-    """
-    return (_Process.compiling_since or time.time()) - _Process.compiled_seconds
+    """Seconds, on any machine alike. It is held while kernels are compiled for all later runs."""
+    return (_Process.held_since or time.time()) - _Process.uncounted_seconds
 
 
-def compiling(starts: bool) -> None:
-    if since := _Process.compiling_since:
-        _Process.compiled_seconds += time.time() - since
-    _Process.compiling_since = time.time() if starts else None
+def hold_clock(held: bool) -> None:
+    if since := _Process.held_since:
+        _Process.uncounted_seconds += time.time() - since
+    _Process.held_since = time.time() if held else None
 
 
-def hold(megabytes: float) -> None:
+def count_memory(megabytes: float) -> None:
     """Say what the process takes with its network loaded. No later budget has that to spend."""
     _Process.held_mb = max(_BASE_MB, megabytes + _LIBRARIES_MB)
 

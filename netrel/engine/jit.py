@@ -73,7 +73,7 @@ class _CompileNotice(event.Listener):
         ):
             return
         self.depth += 1
-        budget.compiling(True)
+        budget.hold_clock(True)
         if not self.told:
             self.told = True
             logging.getLogger("netrel").warning(
@@ -82,7 +82,7 @@ class _CompileNotice(event.Listener):
 
     def on_end(self, ended: Any) -> None:
         self.depth = max(self.depth - 1, 0)
-        budget.compiling(self.depth > 0)
+        budget.hold_clock(self.depth > 0)
 
 
 event.register("numba:compile", _CompileNotice())

@@ -18,7 +18,8 @@ from netrel.model.units import Unit
 
 _ACTING = ("out_of_service", "optional", "blocking", "channels", "erlangs", "service_time")
 _NAMING_CAUSES = ("risk_groups", "equipment", "amplifiers")
-_RESTING_ON_MORE = ("equipment", "cuts_per_km_year", "amplifiers")
+# An id is as the user gave it, and may refuse to be compared.
+_RESTING_ON_MORE = ("equipment", "cuts_per_km_year", "amplifiers", "id")
 _as_link: Any = functools.partial(tuple.__new__, Link)  # in half the time of `Link(*row)`
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import brute
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -209,3 +210,9 @@ def test_two_cores_give_what_one_gives_and_the_same_on_every_run(states):
     assert low < alone.unavailability < high
     low, high = cramped.unavailability_bounds
     assert low < alone.unavailability < high
+
+
+def test_an_id_may_be_missing_as_pandas_has_it():
+    graph = nx.Graph([(0, 1, {"id": "a"}), (1, 2, {"id": pd.NA})])
+    nx.set_edge_attributes(graph, 0.9, "availability")
+    assert netrel.availability(graph, 0, 2).availability == close(0.81)

@@ -106,11 +106,11 @@ def test_the_key_covers_all_that_a_kernel_imports():
 def test_the_time_for_compiling_does_not_count(monkeypatch):
     now = [1000.0]
     monkeypatch.setattr(budget, "time", SimpleNamespace(time=lambda: now[0]))
-    monkeypatch.setattr(budget._Process, "compiled_seconds", 0.0)
+    monkeypatch.setattr(budget._Process, "uncounted_seconds", 0.0)
     limit = budget.Budget(5)
-    budget.compiling(True)
+    budget.hold_clock(True)
     now[0] += 60
     assert limit.left == 5
-    budget.compiling(False)
+    budget.hold_clock(False)
     now[0] += 2
     assert limit.left == 3

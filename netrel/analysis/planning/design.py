@@ -146,7 +146,8 @@ def design(
     for index, requirement in enumerate(wanted):
         search.options = _with_grace(options)
         if not search.passes(index, budget := search.options.budget(), everything):
-            budget.check("Finding out whether any design would do")
+            if search.undecided:
+                budget.check("Finding out whether any design would do")
             raise search.obstacle(requirement, everything)
     budget = options.budget()
     tests = [functools.partial(search.passes, index, budget) for index in range(len(wanted))]
