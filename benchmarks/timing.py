@@ -96,8 +96,8 @@ def capped(
 
 def load_engine() -> None:
     """As in a program that has already asked enough for the compiled code to be loaded."""
-    importlib.import_module("netrel.engine.jit")
-    importlib.import_module("netrel.engine.strategy").LOADING_SECONDS = 0
+    with contextlib.suppress(ModuleNotFoundError):  # the first release always compiled
+        importlib.import_module("netrel.engine.strategy").LOADING_SECONDS = 0
     for tool in (tools.netrel, tools.netrel_bounds):
         tool(*networks.network("grid/9", 1e-4, 1e-3))()
 

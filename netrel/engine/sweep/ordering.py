@@ -5,6 +5,7 @@ beam search finds such orders on maps and grids, and elimination on networks wit
 given time in proportion to the sweep that they can save.
 """
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -85,8 +86,8 @@ def _by_later_end(graph: Graph, links: list[Link], nodes: list[int]) -> list[Lin
 
 
 def _rated(problem: Problem, links: list[Link]) -> Order:
-    to_come = Counter(node for link in links for node in link[:2])
-    to_share = Counter(part for link in links for part in link.shared)
+    to_come = Counter([link.tail for link in links] + [link.head for link in links])
+    to_share = Counter([part for link in links for part in link.shared])
     nodes, terminals = problem.nodes, set(problem.terminals)
     opened: set[int] = set()
     flags: set[int] = set()
@@ -98,26 +99,26 @@ def _rated(problem: Problem, links: list[Link]) -> Order:
                 robust += nodes[node] >= 0 and to_come[node] > 1
                 entered += node in terminals
         flags |= shared
-        width = len(opened)
-        widest = max(widest, width)
-        # Each of two terminals may be in any group; with more, the marks are mostly set.
-        marks = (1 + width / 8) ** min(entered, 2)
-        states += (
-            GROWTH ** min(width, 99)
-            * ROBUST ** min(robust, 99)
-            * FLAG ** min(len(flags), 99)
-            * marks
-        )
+        if (width := len(opened)) > widest:
+            widest = width
+        states += _layer_states(width, robust, len(flags), entered)
         for node in (tail, head):
-            to_come[node] -= 1
-            robust -= to_come[node] == 1 and nodes[node] >= 0
-            if not to_come[node]:
+            left = to_come[node] = to_come[node] - 1
+            robust -= left == 1 and nodes[node] >= 0
+            if not left:
                 opened.remove(node)
         for part in shared:
             to_share[part] -= 1
             if not to_share[part]:
                 flags.remove(part)
     return Order(links, widest, states / 10)
+
+
+@functools.lru_cache(maxsize=4096)
+def _layer_states(width: int, robust: int, flags: int, terminals: int) -> float:
+    # Each of two terminals may be in any group; with more, the marks are mostly set.
+    marks = (1 + width / 8) ** min(terminals, 2)
+    return GROWTH ** min(width, 99) * ROBUST ** min(robust, 99) * FLAG ** min(flags, 99) * marks
 
 
 @contextmanager
