@@ -9,6 +9,10 @@ from .analysis.connection.paths import Paths as Paths
 from .analysis.connection.paths import count_paths as count_paths
 from .analysis.connection.paths import paths as paths
 from .analysis.formulas.formula import formula as formula
+from .analysis.maps.disasters import Disasters as Disasters
+from .analysis.maps.disasters import disasters as disasters
+from .analysis.maps.ducts import Ducts as Ducts
+from .analysis.maps.ducts import ducts as ducts
 from .analysis.operation.delivery import Delivery as Delivery
 from .analysis.operation.delivery import delivery as delivery
 from .analysis.operation.duty import Duty as Duty

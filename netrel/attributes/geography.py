@@ -5,11 +5,25 @@ import math
 import re
 from collections.abc import Sequence
 
-from netrel.attributes.values import Values
+from netrel.attributes import quantities
+from netrel.attributes.values import Values, read
+from netrel.errors import InputError, argument
 
 Place = tuple[float, float]  # longitude and latitude
 _EARTH_RADIUS_KM = 6371.0088
 _PAIR = re.compile(r"(-?\d+\.?\d*(?:e-?\d+)?) +(-?\d+\.?\d*(?:e-?\d+)?)[^,]*")
+
+
+def metres(distance: object, option: str) -> float:
+    """A bare number is refused, since here it could as well be metres as kilometres.
+
+    >>> metres("0.2 km", "snap")
+    200.0
+    """
+    length = read("length_km", distance, argument(option))
+    if length and not (isinstance(distance, str) and quantities.unit_of(distance)):
+        raise InputError(f"{argument(option)} needs a unit. Write {distance}m or {distance}km.")
+    return round(1000 * length, 9)
 
 
 def located(node: Values) -> bool:

@@ -127,6 +127,12 @@ ATTRIBUTES = {
         Attribute("one_way", "directed", FLAG, owners=(LINK,)),
         Attribute("two_way", "bidirectional", FLAG, owners=(LINK,)),
         Attribute("carried_by", "", TEXT, owners=(LINK,), on_demand=True, needs=Need.LAYER),
+        # netrel writes these itself. See `attributes/pieces.py`.
+        Attribute("netrel_line", "", TEXT, owners=(LINK, GROUP)),
+        Attribute("netrel_from", high=1, owners=(LINK,)),
+        Attribute("netrel_to", high=1, owners=(LINK,)),
+        Attribute("netrel_ducts", "", TEXT, owners=(LINK,)),
+        Attribute("netrel_junction", "", FLAG, owners=_NODES),
     ),
     **_about(
         Topic.LENGTH,
@@ -188,7 +194,7 @@ ATTRIBUTES = {
     **_about(Topic.NAME, Attribute("label", "name назва", TEXT, owners=(NODE, LINK))),
     **_about(
         Topic.PICTURE,
-        Attribute("geometry", "", TEXT, owners=(LINK,), on_demand=True),
+        Attribute("geometry", "", TEXT, owners=(LINK, GROUP), on_demand=True),
         Attribute("latitude", "lat", low=-90, high=90, owners=_NODES),
         Attribute("longitude", "lon lng long", low=-360, high=360, owners=_NODES),
         Attribute("x", low=-1e100, owners=_NODES),

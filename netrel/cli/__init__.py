@@ -22,6 +22,7 @@ _GROUPS = {
     "weak_points.plot connection.capacity formulas.formula",
     "The whole network": "planning.report planning.check planning.design connection.pairs "
     "connection.connectivity",
+    "Maps": "ducts.ducts disasters.disasters",
     "Risk": "risk.sla risk.uncertainty risk.estimate",
     "Files": "files.describe files.convert files.examples",
     "Operation": "operation.duty operation.delivery operation.software",

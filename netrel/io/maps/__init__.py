@@ -1,0 +1,1 @@
+"""Maps: their files to features, and features to a network."""
