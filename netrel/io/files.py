@@ -40,6 +40,21 @@ def naming(path: FilePath) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def laid_out() -> Iterator[None]:
+    """Formats nest their data deeply, and any level may have something else in its place."""
+    try:
+        yield
+    except NetrelError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
+        fault = f"something lacks its {error}" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"The file is not laid out as its format requires ({fault}). "
+            "Check it in the program that wrote it, and export it again."
+        ) from None
+
+
 def suffix(path: FilePath) -> str:
     """The ending that tells the format, in lower case and without `.gz`."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
@@ -71,7 +86,7 @@ def check_count(count: int, what: str = "nodes and links", limit: int | None = N
         raise LimitError(f"The file has more than the limit of {limit:,} {what}. Split it.")
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath, *, may_be_empty: bool = False) -> bytes:
     try:
         with open(path, "rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
@@ -83,14 +98,14 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"The gzip data is damaged ({error}). Fetch the file again.") from None
     except OSError as error:
         raise InputError(f"Cannot read the file: {error.strerror}. Check the path.") from None
-    if not data.strip():
+    if not (may_be_empty or data.strip()):
         raise InputError("The file is empty. Save it again with its content.")
     return bytes(data)
 
 
 def decode(data: bytes) -> str:
     """The text, with Unix line ends, in the encoding that the bytes mark, declare or fit."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except (UnicodeError, LookupError):
@@ -101,7 +116,7 @@ def decode(data: bytes) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -4,14 +4,11 @@ import re
 
 from netrel.errors import InputError
 
-_TO_GEOJSON = "Convert it to GeoJSON, with QGIS or `ogr2ogr -f GeoJSON out.geojson FILE`."
 _VISIO = ("a Visio drawing", "Open it in draw.io and save it as .drawio.")
 _PICTURE = "Give the drawing that it was made from, saved as .drawio or GraphML."
 _BY_START = {
-    rb"\s*(?:<\?xml[^>]*>)?\s*<kml": ("a KML map", _TO_GEOJSON),
     rb"\s*(?:<\?xml[^>]*>)?\s*<VisioDocument": _VISIO,
-    rb"\x00\x00\x27\x0a": ("a shapefile", _TO_GEOJSON),
-    rb"SQLite format 3": ("a GeoPackage or SQLite database", _TO_GEOJSON),
+    rb"SQLite format 3": ("an SQLite database", "Export it as a GeoPackage or as CSV."),
     rb"%PDF-": ("a PDF document", _PICTURE),
     rb"\x89PNG|\xff\xd8\xff": ("a picture", _PICTURE),
     rb"(?i)\s*\*vertices\s+\d": (
@@ -26,6 +23,8 @@ _BY_START = {
 
 
 def refuse_foreign(data: bytes, ending: str) -> None:
+    if ending in (".shx", ".dbf", ".prj", ".cpg"):
+        raise InputError("This is one part of a shapefile. Give the .shp file beside it.")
     if found := _named(data, ending):
         raise InputError(f"This is {found[0]}, which netrel does not read. {found[1]}")
 
@@ -39,8 +38,6 @@ def _named(data: bytes, ending: str) -> tuple[str, str] | None:
             return None
         if b"visio/" in data:
             return _VISIO
-        if b".kml" in data:
-            return "a KMZ map, which is zipped KML", _TO_GEOJSON
         if ending not in (".xlsx", ".ods"):
             return "a zip archive", "Unzip it, and give the file inside."
     start = data[:4000].removeprefix(b"\xef\xbb\xbf")
@@ -48,7 +45,5 @@ def _named(data: bytes, ending: str) -> tuple[str, str] | None:
 
 
 def unknown_xml(root: str) -> InputError:
-    if root == "kml":
-        return InputError(f"This is a KML map, which netrel does not read. {_TO_GEOJSON}")
     cure = _PICTURE if root == "svg" else "Export the network as GraphML or CSV."
     return InputError(f"This XML is <{root}>, which netrel does not read. {cure}")

@@ -12,6 +12,7 @@ from netrel.errors import InputError, suggestion
 from netrel.io import xml
 from netrel.io.files import FilePath, check_count, decode, read_bytes, suffix, too_many
 from netrel.io.foreign import refuse_foreign
+from netrel.io.maps import kinds
 from netrel.io.tables import counting, delimited, ods, workbook, xls, xlsx
 from netrel.io.tables.cells import Sheet
 from netrel.io.tables.columns import Columns
@@ -37,11 +38,13 @@ class Source:
         self.layer, self.took_layer = layer, False
         self._tables: dict[str, list[Sheet]] = {}
         self.data, self.ending = read_bytes(path), suffix(path)
-        refuse_foreign(self.data, self.ending)
+        self.path, self.map_kind = path, kinds.map_kind(self.data, self.ending)
+        if self.map_kind is None or self.ending == ".shx":
+            refuse_foreign(self.data, self.ending)
         self.columns = columns or Columns()
-        # A workbook, even one that is flat XML.
+        # A packed map, or a workbook, even one that is flat XML.
         self.binary = self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        self.binary = self.binary or ods.fits(self.data)
+        self.binary = self.binary or ods.fits(self.data) or self.map_kind not in (None, kinds.KML)
 
     @functools.cached_property
     def text(self) -> str:
@@ -53,6 +56,8 @@ class Source:
 
     @functools.cached_property
     def xml(self) -> Element | None:
+        if self.map_kind:  # KML has a parser of its own
+            return None
         # A table may well start with a bracket, but not with a declaration or a bare tag.
         is_table = self.ending in (".csv", ".tsv") and not re.match(r"<\?xml|<graphml", self.start)
         return xml.parse(self.text) if self.start[:1] == "<" and not is_table else None
@@ -73,7 +78,7 @@ class Source:
 
     @functools.cached_property
     def book(self) -> list[Sheet]:
-        if not self.binary:
+        if not self.binary or self.map_kind:
             return []
         if self.data.startswith(b"\xd0\xcf"):
             return workbook.read(self.data, "xls", xls.fill)
@@ -94,6 +99,8 @@ class Source:
 
     def tables(self, layout: Layout) -> list[Sheet]:
         """Every table in the file. The layout's names help to find where cells and tables end."""
+        if self.map_kind:
+            raise InputError(f"This is a map, but the {layout.what} is a table. Give CSV or xlsx.")
         if layout.what not in self._tables:
             self._tables[layout.what] = self._split(layout)
         return self._tables[layout.what]

@@ -18,7 +18,7 @@ from netrel.io.files import MAX_ELEMENTS, check_count
 Attributes = dict[str, str]
 
 FLAGS = {"true": True, "1": True, "false": False, "0": False}
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # What a tag adds to the nodes and links, by its parent. A node that holds others is a mere group.
 _WEIGHTS = {
     "node": {"graph": 1, "nodes": 1, "network": 1},
@@ -114,19 +114,42 @@ def _refuse_entity(*_: object) -> None:
     )
 
 
-def parse(text: str) -> Element:
+def _checked(text: str) -> str:
     check_count(text.count("<"), "XML tags", 10 * MAX_ELEMENTS)
     # The text is decoded by now, whatever encoding its declaration names.
-    text = re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", text, count=1)
+    declared = re.match(r"(\s*)<\?xml\s[^>]*>", text)
+    return declared[1] + text[declared.end() :] if declared else text
+
+
+def _broken(error: Exception) -> InputError:
+    return InputError(f"The XML is broken: {error}. Mend it there, or export it again.")
+
+
+def parse_ignoring_prefixes(text: str) -> Element:
+    """Also those that are never declared."""
+    builder = ElementTree.TreeBuilder()
+    try:
+        stream(_checked(text), builder.start, builder.end, builder.data)
+    except expat.ExpatError as error:
+        raise _broken(error) from None
+    return builder.close()
+
+
+def inner_text(element: Element) -> str:
+    """With any tags inside it written out."""
+    inside = (ElementTree.tostring(child, "unicode") for child in element)
+    return (element.text or "") + "".join(inside)
+
+
+def parse(text: str) -> Element:
+    text = _checked(text)
     try:
         # Entities and all that passes a limit are refused before a tree is built.
         count = _Count()
         stream(text, count.start, count.end)
         root = ElementTree.fromstring(text)
     except (expat.ExpatError, ElementTree.ParseError) as error:
-        raise InputError(
-            f"The XML is broken: {error}. Mend it there, or export it again."
-        ) from None
+        raise _broken(error) from None
     bare_name = functools.cache(lambda tag: tag.rpartition("}")[2])
     for element in root.iter():
         element.tag = bare_name(element.tag)
@@ -134,7 +157,7 @@ def parse(text: str) -> Element:
 
 
 def check_xml_text(text: str) -> None:
-    if bad := _NOT_IN_XML.search(text):
+    if bad := NOT_IN_XML.search(text):
         around = text[max(0, bad.start() - 20) : bad.end() + 20]
         raise InputError(f"XML cannot hold the character {bad[0]!r} in {around!r}. Remove it.")
 

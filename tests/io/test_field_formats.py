@@ -187,9 +187,8 @@ def test_an_ods_workbook(write):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ('<?xml version="1.0"?><kml xmlns="k"><Document/></kml>', ["KML", "GeoJSON"]),
         (zipped(**{"visio/document.xml": ""}), ["Visio", "draw.io"]),
-        (zipped(**{"doc.kml": ""}), ["KMZ", "GeoJSON"]),
+        (b"SQLite format 3\0", ["SQLite", "GeoPackage"]),
         (zipped(**{"links.csv": ""}), ["zip", "Unzip"]),
         ("<html/>", ["<html>", "GraphML"]),
         ('{"cells": []}', ["'cells'", "nodes"]),

@@ -27,3 +27,20 @@ class Map:
     features: list[Feature] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # what was passed over, for `describe`
     ours: Values | None = None  # the graph's attributes, if netrel wrote the file
+
+
+# Where a file that netrel wrote has the graph's attributes, such as its catalogue.
+OURS = "netrel"
+
+
+def set_origin(values: Values, name: str, origin: str) -> None:
+    """Give a feature its `folder` or `layer`, as `map_layer` if it has a layer of its own."""
+    own = [value for key, value in values.items() if key.lower() == name]
+    if origin and origin not in own:
+        values[f"map_{name}" if own else name] = origin
+
+
+def title(values: Values) -> str:
+    """What a feature is called on a map."""
+    names = (values.get(key) for key in ("name", "label", "id"))
+    return next((str(name) for name in names if name not in (None, "")), "")
