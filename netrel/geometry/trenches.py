@@ -46,10 +46,7 @@ class _Free:
 
 def trenches(strands: Strands, runs: list[Run], folds: list[Run]) -> Iterator[list[Member]]:
     """The members of each, the spine first. `folds` are the runs of strands beside themselves."""
-    beside, turns = defaultdict(list), defaultdict(list)
-    for run in sorted(runs, key=lambda run: run.here[0] - run.here[-1]):
-        beside[run.strand].append(run)
-        beside[run.other].append(run.seen_from_other())
+    beside, turns = _by_strand(runs), defaultdict(list)
     for run in folds:  # a spine ends there, or it would count its trench twice
         turns[run.strand].append(float(run.here[-1] + run.there.min()) / 2)
     spans = {i: np.array([run.here[[0, -1]] for run in own]).T for i, own in beside.items()}
@@ -72,6 +69,15 @@ def trenches(strands: Strands, runs: list[Run], folds: list[Run]) -> Iterator[li
                     members += neighbours(member)
                 if len(members) > 1:
                     yield members
+
+
+def _by_strand(runs: list[Run]) -> dict[int, list[Run]]:
+    """Each from both sides. The longest come first, so that they are taken whole."""
+    beside = defaultdict(list)
+    for run in sorted(runs, key=lambda run: run.here[0] - run.here[-1]):
+        beside[run.strand].append(run)
+        beside[run.other].append(run.seen_from_other())
+    return beside
 
 
 def _member(run: Run, start: float, end: float, beside: Member) -> Member:
