@@ -59,7 +59,9 @@ from .io.records.outages import load_outages as load_outages
 from .io.records.requirements import load_requirements as load_requirements
 from .loading import load as load
 from .loading import save as save
+from .loading import with_hazards as with_hazards
 from .model.defaults import with_defaults as with_defaults
+from .model.ducts import with_ducts as with_ducts
 from .model.underlay import with_underlay as with_underlay
 from .model.what_if import what_if as what_if
 from .views.formulas.closed_form import ClosedForm as ClosedForm

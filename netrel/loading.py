@@ -13,6 +13,7 @@ from netrel.io.formats.registry import writer
 from netrel.io.graphs import from_graph, to_graph
 from netrel.io.topology import Files, ReadingOptions, read_files
 from netrel.model.editing import Editor
+from netrel.model.hazards import add_hazards
 from netrel.model.origins import Origins
 from netrel.model.underlay import stacked
 
@@ -88,6 +89,38 @@ def assembled(files: Files, options: ReadingOptions) -> nx.Graph:
     return graphs[0]
 
 
+def with_hazards(graph: nx.Graph, path: FilePath) -> nx.Graph:
+    """A copy in which each area of a map is a risk group of whatever it touches, in every layer.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A link with no course is taken as a great circle between its ends, with a warning.
+    path : path
+        A map whose polygons have failure data among their attributes, such as `mtbf` and `mttr`.
+        All the polygons of one feature fail together.
+
+    Returns
+    -------
+    networkx.Graph
+        Each group has its area's name.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> graph = nx.Graph([("A", "B", {"geometry": "LINESTRING (30.2 50.4, 31.2 50.4)"})])
+    >>> graph.add_node("A", longitude=30.2, latitude=50.4)
+    >>> graph.add_node("B", longitude=31.2, latitude=50.4)
+    >>> with_hazards(graph, netrel.example("flood-plain.geojson")).edges["A", "B"]["risk_groups"]
+    'flood plain'
+    """
+    from netrel.io.maps.hazards import load_hazards
+
+    editor = Editor(graph)
+    add_hazards(editor, load_hazards(path))
+    return editor.finished()
+
+
 def save(graph: nx.Graph, path: FilePath, *, importance: Mapping[Any, Any] | None = None) -> None:
     """Write a network, with its catalogue, risk groups and layers, whole or not at all.
 
@@ -119,6 +152,7 @@ def _with_results(graph: nx.Graph, importance: Any) -> nx.Graph:
     editor = Editor(graph)
     for key, entry in importance.items():
         results = {name: getattr(entry, name) for name in RESULTS[:-1]}
-        for values in editor.attributes(editor.names.element(key)):
-            values.update(results | {RESULTS[-1]: importance.exact})
+        for element in editor.names.elements(key):
+            for values in editor.attributes(element):
+                values.update(results | {RESULTS[-1]: importance.exact})
     return editor.finished()

@@ -56,3 +56,11 @@ class Reading:
     read_as: str | None
     unit: str | None
     elements: int
+
+
+class Hazard(NamedTuple):
+    """Each polygon is its outer ring and those of its holes, as rows of longitude and latitude."""
+
+    name: str
+    values: dict[str, Any]
+    polygons: Sequence[Sequence[Any]]

@@ -129,8 +129,9 @@ ATTRIBUTES = {
         Attribute("carried_by", "", TEXT, owners=(LINK,), on_demand=True, needs=Need.LAYER),
         # netrel writes these itself. See `attributes/pieces.py`.
         Attribute("netrel_line", "", TEXT, owners=(LINK, GROUP)),
-        Attribute("netrel_from", high=1, owners=(LINK,)),
-        Attribute("netrel_to", high=1, owners=(LINK,)),
+        Attribute("netrel_from", high=1, owners=(LINK, GROUP)),
+        Attribute("netrel_to", high=1, owners=(LINK, GROUP)),
+        Attribute("netrel_km", owners=(GROUP,)),
         Attribute("netrel_ducts", "", TEXT, owners=(LINK,)),
         Attribute("netrel_junction", "", FLAG, owners=_NODES),
     ),

@@ -27,7 +27,7 @@ def meant(network: Network, source: str | None, target: str | None, routing: Rou
     if source is None and route:
         return between(network, route[:1], route[-1:], routing)
     marked = f"The file marks {plural(len(subscribers), 'subscriber')}"
-    choices = listing((network.names[node] for node in subscribers or network.nodes), 10)
+    choices = listing((network.names[node] for node in subscribers or network.sites), 10)
     raise InputError(
         f"{marked if source is None else 'TARGET is missing'}. Name SOURCE and TARGET after the "
         f"file, from: {choices}."

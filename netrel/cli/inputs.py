@@ -9,12 +9,13 @@ from netrel.analysis.question import network_of, reads
 from netrel.attributes.records import Flow
 from netrel.attributes.vocabulary import Topic
 from netrel.cli import overrun
-from netrel.cli.options import Defaults, Reading, WhatIf, unpacked
+from netrel.cli.options import Defaults, Ground, Reading, WhatIf, unpacked
 from netrel.errors import InputError, warn
 from netrel.io.records.flows import load_flows
 from netrel.io.topology import Files, ReadingOptions, read_files
-from netrel.loading import assembled
+from netrel.loading import assembled, with_hazards
 from netrel.model.defaults import add_defaults, mark_used_defaults, read_defaults
+from netrel.model.ducts import add_ducts
 from netrel.model.editing import Editor
 from netrel.model.effects import has_what_ifs
 from netrel.model.network import Network
@@ -37,11 +38,17 @@ class Inputs:
     """`paths` has every file that is read, and `optional` the elements that `design` adds."""
 
     def __init__(
-        self, file: Path, reading: Reading, defaults: Defaults, what_if: WhatIf, keep_routes: bool
+        self,
+        file: Path,
+        reading: Reading,
+        ground: Ground,
+        defaults: Defaults,
+        what_if: WhatIf,
+        keep_routes: bool,
     ) -> None:
         self.file, self.reading, self.defaults, self.what_if = file, reading, defaults, what_if
-        self.keep_routes, self.optional = keep_routes, list[str]()
-        tables = (reading.equipment, reading.nodes, reading.risk_groups)
+        self.ground, self.keep_routes, self.optional = ground, keep_routes, list[str]()
+        tables = (reading.equipment, reading.nodes, reading.risk_groups, *(ground.hazards or ()))
         self.paths = [file, *(reading.underlay or ()), *filter(None, tables)]
 
     def reads(self, path: Path) -> Path:
@@ -64,6 +71,11 @@ class Inputs:
     @functools.cached_property
     def _with_defaults(self) -> nx.Graph:
         graph = assembled(self.files, self._options)
+        if self.ground.ducts is not None:
+            add_ducts(editor := Editor(graph), self.ground.ducts, option="ducts")
+            graph = editor.finished()
+        for path in dict.fromkeys(self.ground.hazards or ()):
+            graph = with_hazards(graph, path)
         if not any((defaults := read_defaults(**vars(self.defaults))).values()):
             return graph
         add_defaults(editor := Editor(graph), defaults)
@@ -73,7 +85,7 @@ class Inputs:
 
     @functools.cached_property
     def graph(self) -> nx.Graph:
-        """With every layer, then the defaults, and last the what-ifs."""
+        """With every layer, ducts and hazards, then the defaults, and last the what-ifs."""
         graph, what_if, values = self._with_defaults, self.what_if, self._set()
         if what_if == WhatIf() and not self.optional:
             return graph
@@ -112,7 +124,7 @@ class Inputs:
     def notes(self) -> list[str]:
         """The data options, for a reader who did not see the command."""
         given = []
-        options = vars(self.defaults) | vars(self.reading) | vars(self.what_if)
+        options = vars(self.defaults) | vars(self.reading) | vars(self.ground) | vars(self.what_if)
         for name, value in (options | {"keep_routes": self.keep_routes}).items():
             flag = "--" + name.removesuffix("_values").replace("_", "-")
             for each in value if isinstance(value, list) else [value] if value else []:

@@ -16,7 +16,7 @@ from netrel.attributes.vocabulary import Topic
 from netrel.cli import ends, overrun
 from netrel.cli.console import LIMIT_REACHED, Console, session
 from netrel.cli.inputs import Inputs
-from netrel.cli.options import Defaults, Precision, Reading, Service, WhatIf
+from netrel.cli.options import Defaults, Ground, Precision, Reading, Service, WhatIf
 from netrel.cli.outputs import Outputs
 from netrel.engine import budget
 from netrel.errors import InfeasibleError
@@ -32,11 +32,13 @@ _BESIDE_SECONDS = 10.0
 class Job:
     def __init__(self, file: Path, groups: Sequence[Any], console: Console) -> None:
         given = {type(group): group for group in groups}
-        kinds = (Service, Precision, Reading, Defaults, WhatIf)
-        service, self._precision, reading, defaults, what_if = (given.get(k, k()) for k in kinds)
+        kinds = (Service, Precision, Reading, Ground, Defaults, WhatIf)
+        service, self._precision, reading, ground, defaults, what_if = (
+            given.get(kind, kind()) for kind in kinds
+        )
         self._started = budget.clock()  # so that reading the files counts towards the time limit
         self.console, self.routing = console, service.routing()
-        self.inputs = Inputs(file, reading, defaults, what_if, service.keep_routes)
+        self.inputs = Inputs(file, reading, ground, defaults, what_if, service.keep_routes)
         self.out = Outputs(console, self.inputs.paths)
 
     @functools.cached_property

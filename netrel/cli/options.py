@@ -176,12 +176,24 @@ class Reading:
     undirected: Annotated[bool, flag("--undirected", "Take every link as two-way.")] = False
 
 
+@dataclass(frozen=True)
+class Ground:
+    heading = "Shared risks on a map"
+    ducts: Annotated[
+        str | None, option("DISTANCE", "Links that run this close are cut together, as in 50m.")
+    ] = None
+    hazards: Annotated[
+        list[Path] | None,
+        option("FILE", "A map of areas, each of which fails with all that it touches. Repeatable."),
+    ] = None
+
+
 # What every command that reads a network takes.
-DATA = (Defaults, WhatIf, Reading)
+DATA = (Defaults, WhatIf, Reading, Ground)
 
 
 # In the help, the everyday ones come first.
 HEADINGS = (
-    *(group.heading for group in (Defaults, Service, WhatIf, Reading, Precision)),
+    *(group.heading for group in (Defaults, Service, WhatIf, Reading, Ground, Precision)),
     MESSAGES["rich_help_panel"],
 )

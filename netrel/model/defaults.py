@@ -7,6 +7,7 @@ from contextlib import suppress
 import networkx as nx
 
 from netrel import ledger
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
 from netrel.attributes.vocabulary import (
@@ -185,6 +186,8 @@ def _fill(
         _covered_sites(editor, layer) if layer.depth and has(plain[NODE], LEVEL + LIFE) else ()
     )
     for element in elements:
+        if editor.own[element].get(JUNCTION) and not _has_data(editor, element):
+            continue  # it is no equipment, and its lines fail as they did without it
         if element in links and "cuts_per_km_year" in by_length:
             added[element] = editor.gaps(element, by_length)
         elif element not in covered or _has_data(editor, element):

@@ -11,15 +11,17 @@ from typing import Any
 import networkx as nx
 
 from netrel.attributes.geography import course_km, course_of, distance_km
+from netrel.attributes.pieces import DUCTS, FROM, LINE, TO, ducts_of, share_of_line
 from netrel.attributes.underlay import layers_of
 from netrel.attributes.values import Fault, Values, has, is_blank
 from netrel.attributes.vocabulary import FAILURE_DATA, GROUP, LINK, NODE
 from netrel.engine.circuit import ALWAYS, DOWN, Chance, in_series
 from netrel.engine.problem import Link, Problem
 from netrel.errors import InputError, spelt, suggestion
-from netrel.model import precedence
+from netrel.model import portions, precedence
 from netrel.model.catalogue import Catalogue, catalogues
 from netrel.model.layer import Layer
+from netrel.model.lines import Lines
 from netrel.model.lower_names import lower_names, without_prefix
 from netrel.model.names import Names
 from netrel.model.origins import Address
@@ -73,8 +75,9 @@ class Elements:
             *(("risk_group", name) if name in self.graph else name for name in groups),
             *below,
         ]
+        lines = Lines(self.own, [self.groups.start, *(layer.start for layer in self.layers[1:])])
         self.names = Names(
-            self.keys, self.own, len(self.nodes), self.ends, groups, below, self.called_below
+            self.keys, self.own, len(self.nodes), self.ends, groups, below, self.called_below, lines
         )
 
     def _was_given_data(self, element: int) -> bool:
@@ -217,14 +220,18 @@ class Elements:
         if "cuts_per_km_year" in values and "length_km" not in values:
             length = self.length_km(element) if self.role(element) == LINK else None
             values = values if length is None else values | {"length_km": length}
+        is_piece = FROM in values or TO in values
         try:
-            unit = catalogue.unit(values, self.own[element])
+            if is_piece and share_of_line(values) <= 0:
+                raise InputError(f"has a {TO} that is not above its {FROM}. Read the map anew.")
+            whole = portions.of_line(values) if is_piece else values
+            unit = catalogue.unit(whole, self.own[element])
             if "amplifiers" in values and (count := self.amplifiers(element)):
                 amplifier = catalogue.unit_of_type(catalogue.amplifier)
                 unit = replace(unit, parts=(*unit.parts, (amplifier, count)), standard=False)
         except InputError as error:
             raise InputError(f"{self.title(element)} {error}") from None
-        return values, unit
+        return portions.of_piece(values, unit) if is_piece else (values, unit)
 
     def amplifiers(self, element: int) -> int:
         """How many units of the type `amplifier` are in series with the element."""
@@ -307,6 +314,7 @@ class Elements:
             return set()
         rows = [self.merged(element), *(row for row, _ in self.parts_of(element))]
         names = [name for row in rows for name in self.named_groups(row)]
+        names += self.ducts_of(element) if DUCTS in self.own[element] else ()
         for name in names:
             if name not in self.group_numbers:
                 raise InputError(
@@ -316,6 +324,13 @@ class Elements:
                     "from the graph's 'risk_groups'."
                 )
         return {self.group_numbers[name] for name in names} | self.listed_in.get(element, set())
+
+    def ducts_of(self, link: int) -> dict[str, float]:
+        with self.blaming(link):
+            return ducts_of(self.own[link])
+
+    def is_duct(self, element: int) -> bool:
+        return element in self.groups and LINE in self.own[element]
 
     def members_named(self) -> Iterator[tuple[int, str, list[int]]]:
         """Each name in a group's `members`, with that group and the elements that it fits."""
@@ -370,6 +385,11 @@ def _merged_groups(layers: Sequence[Layer]) -> tuple[dict[str, Values], list[Lay
         for name, row in layer.groups.items():
             if name not in groups:
                 homes.append(layer)
+            elif LINE in row or LINE in groups[name]:
+                raise InputError(
+                    f"Two layers each have a {name!r}. Put the layers together first, and then "
+                    "find their ducts."
+                )
             known = groups.setdefault(name, row)
             if (
                 any(known.get(key) != row.get(key) for key in FAILURE_DATA)

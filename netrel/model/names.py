@@ -7,8 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+from netrel import ledger
+from netrel.attributes.pieces import JUNCTION, LINE
 from netrel.attributes.values import Values
 from netrel.errors import InputError, listing, suggestion, warn
+from netrel.model import places
+from netrel.model.lines import Lines, Part
 
 
 def _spelling(name: object) -> str:
@@ -35,7 +39,10 @@ class Names:
         groups: Sequence[str] = (),
         below: Sequence[str] = (),
         find_below: Callable[[Any], list[int]] = lambda _: [],
+        lines: Lines | None = None,
     ) -> None:
+        self.lines = Lines(values) if lines is None else lines
+        self.places: dict[str, tuple[int, str]] = {}  # those asked for: the node, and a note
         self._groups, self._below, self._find_below = groups, below, find_below
         self._keys, self._values, self._node_count, self._ends = keys, values, node_count, ends
 
@@ -56,22 +63,58 @@ class Names:
         ]
         for (tail, head, one_way), mark in zip(self._ends, self._marks, strict=True):
             shown.append(f"{shown[tail]}{'->' if one_way else '--'}{shown[head]}{mark}")
+        for link in range(self._node_count, len(shown)) if self.lines else ():
+            if LINE in self._values[link]:
+                shown[link] = self.lines.name([link])
         return [*shown, *self._groups, *self._below]
 
+    def key(self, pieces: Sequence[int], with_range: bool = False) -> Hashable:
+        """What stands in a result for one element, or for these pieces of one line."""
+        if not self.lines.is_piece(pieces[0]):
+            return self._keys[pieces[0]]
+        # A lower layer's name may have a word before it.
+        line = self._values[pieces[0]][LINE]
+        before = (
+            self[pieces[0]].partition(line.replace(";", ","))[0]
+            if pieces[0] >= self._links_end
+            else ""
+        )
+        shown = before + self.lines.name(pieces)
+        part = Part(shown if with_range else before + line)
+        part.pieces, part.shown = tuple(self._keys[piece] for piece in pieces), shown
+        return part
+
+    @property
+    def _links_end(self) -> int:
+        return self._node_count + len(self._ends)
+
     def of_key(self, key: Any) -> str:
+        if isinstance(key, Part):
+            return key.shown
         if isinstance(key, AnyOf):
             return "|".join(map(self.of_key, key))
         element = self.number(key)
         return "-" if element is None else self[element]
 
     def route(self, nodes: Sequence[Hashable], links: Sequence[Hashable]) -> list[str]:
-        """Its hops as text: `>#2 B` takes the second of the parallel links to B."""
-        marks = (
-            self.hop_mark(self.element(link), self.element(near))
-            for link, near in zip(links, nodes, strict=False)
-        )
-        hops = zip(marks, nodes[1:], strict=True)
-        return [self.of_key(nodes[0]), *(f">{mark} {self.of_key(node)}" for mark, node in hops)]
+        """Its hops as text: `>#2 B` takes the second of the parallel links to B.
+
+        On a map, the lines that it follows stand in place of their junctions.
+        """
+        hops, followed = [self.of_key(nodes[0])], None
+        for near, link, far in zip(nodes, map(self.element, links), nodes[1:], strict=False):
+            ends = self.element(near), self.element(far)
+            at_junction = [self._values[end].get(JUNCTION) for end in ends]
+            if not any(at_junction) or LINE not in self._values[link]:
+                hops.append(f">{self.hop_mark(link, ends[0])} {self[ends[1]]}")
+                followed = None
+                continue
+            if followed != (followed := self._values[link][LINE]):
+                hops.append(f"> {followed}")
+            if not at_junction[1] or far == nodes[-1]:
+                hops.append(f"> {self[ends[1]]}")
+                followed = None
+        return hops
 
     def mark(self, link: int) -> str:
         return self._marks[link - self._node_count]
@@ -159,8 +202,21 @@ class Names:
         if len(found) > 1:
             ids = listing(repr(self._keys[node]) for node in found)
             raise InputError(f"The name {name!r} is ambiguous. Use one of these node ids: {ids}.")
+        if not found and places.is_place(name):
+            if name not in self.places:
+                nodes = self._values[: self._node_count]
+                self.places[name] = places.nearest(name, nodes, self.__getitem__)
+                ledger.note(self.places[name][1])
+            return self.places[name][0]
         if not found:
-            known = [*self._shown[: self._node_count], *self._nodes[0]]
+            sites = [n for n in range(self._node_count) if not self._values[n].get(JUNCTION)]
+            if not sites:
+                raise InputError(
+                    f"There is no node {name!r}, and the map has no sites. Name a place, as in "
+                    f"@{self._values[0].get('latitude', 0):.4f},"
+                    f"{self._values[0].get('longitude', 0):.4f}, with the latitude first."
+                )
+            known = [*(self[site] for site in sites), *(str(self._keys[site]) for site in sites)]
             raise InputError(f"There is no node {name!r}. {suggestion(name, known)}")
         return found[0]
 
@@ -186,8 +242,10 @@ class Names:
         for element in range(self._node_count, len(self._keys) - len(self._below)):
             values = self._values[element]
             spellings: set[Hashable] = {
-                _spelling(values[k]) for k in ("label", "id") if k in values
+                _spelling(values[k]) for k in ("label", "id", LINE) if k in values
             }
+            if LINE in values:
+                spellings.add(_spelling(self[element]))
             if (link := element - self._node_count) < len(self._ends):
                 tail, head, one_way = self._ends[link]
                 for a, b in [(tail, head)] if one_way else [(tail, head), (head, tail)]:
@@ -202,7 +260,7 @@ class Names:
     def others(self, name: Any) -> list[int]:
         """The links and risk groups that go by this name."""
         found = self._others.get(name if isinstance(name, tuple) else _spelling(name), [])
-        if len(found) < 2 or max(found) >= self._node_count + len(self._ends):
+        if len(found) < 2 or max(found) >= self._links_end:
             return found
         # Either sign will do for any link, unless links of both kinds join the same two nodes.
         signs = {link: "->" if self._ends[link - self._node_count][2] else "--" for link in found}
@@ -212,15 +270,25 @@ class Names:
         return _spelling(name) in self._nodes[1] or bool(self.others(name))
 
     def element(self, name: Any) -> int:
-        """Any element, by its key or by the name it is shown with."""
+        """As `elements`. Of a line in pieces, the first."""
+        return self.elements(name)[0]
+
+    def elements(self, name: Any) -> list[int]:
+        """Any element, by its key or by the name it is shown with; or the pieces of a line."""
+        if isinstance(name, Part):
+            return [self.element(piece) for piece in name.pieces]
         if (number := self.number(name)) is not None:
-            return number
+            return [number]
         if self.nodes_called(name):
-            return self.node(name)
+            return [self.node(name)]
         found = self.others(name) or self._find_below(name)
-        if len(found) > 1:
-            names = listing(repr(self[element]) for element in found)
+        if len(wholes := self.lines.gathered(found)) > 1:
+            names = listing(repr(self.of_key(self.key(pieces))) for pieces in wholes)
             raise InputError(f"The name {name!r} is ambiguous. Use one of: {names}.")
+        if not found and places.is_place(name):
+            return [self.node(name)]
         if not found:
-            raise InputError(f"There is no element {name!r}. {suggestion(name, self._shown)}")
-        return found[0]
+            lines = (own[LINE] for own in self._values if LINE in own)
+            hint = suggestion(name, [*lines, *self._shown])
+            raise InputError(f"There is no element {name!r}. {hint}")
+        return found

@@ -8,16 +8,18 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from netrel import collector
+from netrel.attributes.pieces import DUCTS, JUNCTION
 from netrel.attributes.values import Fault, Values
 from netrel.engine.circuit import ALWAYS, DOWN, NEVER, Chance, in_series
 from netrel.engine.problem import Link, Problem
 from netrel.errors import InputError, listing, spelt
 from netrel.model import precedence
 from netrel.model.elements import Elements
+from netrel.model.portions import Ducts
 from netrel.model.units import Unit
 
 _ACTING = ("out_of_service", "optional", "blocking", "channels", "erlangs", "service_time")
-_NAMING_CAUSES = ("risk_groups", "equipment", "amplifiers")
+_NAMING_CAUSES = (DUCTS, "risk_groups", "equipment", "amplifiers")
 # An id is as the user gave it, and may refuse to be compared.
 _RESTING_ON_MORE = ("equipment", "cuts_per_km_year", "amplifiers", "id")
 _as_link: Any = functools.partial(tuple.__new__, Link)  # in half the time of `Link(*row)`
@@ -44,6 +46,7 @@ class Network(Elements):
             in_use |= causes
             if acting := frozenset(filter(self.acts, causes)):
                 self.groups_of[element] = acting
+        self.ducts = self._cuts_shared_out()
         # All that results show as risk groups; and what the top layer does not rest on at all.
         self.risk_groups = sorted(set().union(*self.groups_of.values()))
         self.idle = set(range(self.links.stop, len(self.own))) - in_use
@@ -69,9 +72,20 @@ class Network(Elements):
             units.append(unit)
         return found, units
 
+    def _cuts_shared_out(self) -> Ducts:
+        lying = {
+            link: {self.group_numbers[name]: share for name, share in self.ducts_of(link).items()}
+            for link, own in enumerate(self.own if DUCTS in self.given else ())
+            if DUCTS in own
+        }
+        ducts = Ducts(self.units, lying)
+        for element, unit in ducts.units.items():
+            self.units[element] = unit
+        return ducts
+
     def _may_have_causes(self, element: int) -> bool:
-        unit = self.units[element]
-        named = "risk_groups" in self.values[element] or element in self.listed_in
+        unit, values = self.units[element], self.values[element]
+        named = "risk_groups" in values or DUCTS in values or element in self.listed_in
         return bool(named or self.below or unit.equipment or unit.parts)
 
     def acts(self, cause: int) -> bool:
@@ -126,7 +140,8 @@ class Network(Elements):
                 f"{below if rides else ''}"
             )
         for group in self.groups:
-            if not (group in self.absent or group in self.idle or self.units[group].has_data):
+            needs_none = group in self.absent or group in self.idle or self.is_duct(group)
+            if not (needs_none or self.units[group].has_data):
                 raise InputError(
                     f"{self.title(group)} has no failure data. "
                     "Give it availability, or mtbf and mttr."
@@ -136,6 +151,11 @@ class Network(Elements):
         """An element's inventory, for a method that cannot work from availabilities alone."""
         inventory = self.units[element].inventory()
         for unit, _ in inventory:
+            if unit.lumped:
+                raise InputError(
+                    f"{method} follows each copy by itself, and {self.title(element)} is only a "
+                    "stretch of a line that has spare copies. Draw each copy as a line."
+                )
             if unit.own and math.isnan(unit.own.rate):
                 part = f" (its {unit.equipment})" if unit.equipment else ""
                 raise InputError(
@@ -168,12 +188,20 @@ class Network(Elements):
         """In service or not."""
         return [node for node in self.nodes if self.own[node].get("subscriber")]
 
+    @functools.cached_property
+    def sites(self) -> Sequence[int]:
+        """The nodes, less the junctions of a map's lines, unless it has next to nothing else."""
+        if JUNCTION not in self.given:
+            return self.nodes
+        found = [node for node in self.nodes if not self.own[node].get(JUNCTION)]
+        return found if len(found) > 1 else self.nodes
+
     def terminals(self, names: Iterable[Any] | None) -> tuple[int, ...]:
-        """The named nodes, each once; by default all that are in service."""
+        """The named nodes, each once; by default all sites that are in service."""
         if isinstance(names, str):
             raise InputError(f"Give the nodes as a list, as in [{names!r}, ...].")
         if names is None:
-            found = tuple(node for node in self.nodes if node not in self.absent)
+            found = tuple(node for node in self.sites if node not in self.absent)
         else:
             found = tuple(dict.fromkeys(map(self.names.node, names)))
         if not found:

@@ -7,6 +7,7 @@ capacity holds.
 import math
 from collections.abc import Iterable, Sequence
 
+from netrel.attributes.pieces import JUNCTION, share_of_line
 from netrel.attributes.routing import Limit
 from netrel.attributes.values import Fault
 from netrel.attributes.vocabulary import LINK
@@ -30,7 +31,7 @@ def _use(network: Network, element: int, limit: Limit) -> float:
     elif element not in network.links:
         return 0.0
     else:
-        found = 1.0 if limit.name == "max_hops" else network.length_km(element)
+        found = _hop(network, element) if limit.name == "max_hops" else network.length_km(element)
     if found is None:
         unknown = (
             e for e in reversed(network.beneath(element)) if _is_unmeasured(network, e, limit)
@@ -42,6 +43,13 @@ def _use(network: Network, element: int, limit: Limit) -> float:
             "longitude."
         )
     return found
+
+
+def _hop(network: Network, link: int) -> float:
+    """A hop leads from site to site, through any junctions of a map's lines."""
+    if JUNCTION not in network.given or network.sites is network.nodes:
+        return share_of_line(network.own[link])
+    return sum(0.5 for end in network.ends_of(link)[:2] if not network.own[end].get(JUNCTION))
 
 
 def _is_unmeasured(network: Network, element: int, limit: Limit) -> bool:
@@ -75,7 +83,7 @@ def latency(network: Network, element: int) -> float | None:
                 return None
             own = (length or 0.0) * MS_PER_KM
     inside = sum(value * uses for value, uses in _of_parts(network, element, "latency"))
-    return max(own or 0.0, sum(filter(None, below))) + inside
+    return max(own or 0.0, sum(filter(None, below))) + inside * share_of_line(network.own[element])
 
 
 def _has_latency_below(network: Network, link: int) -> bool:

@@ -23,6 +23,7 @@ class Unit:
     needed: int = 1
     duty: float = 1.0
     standard: bool = False  # it fails just as its type's row in the catalogue says
+    lumped: bool = False  # it stands for a portion of redundant copies, in the steady state only
     chance: Chance = field(init=False)
     has_data: bool = field(init=False)
 

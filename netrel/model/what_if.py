@@ -1,11 +1,12 @@
 """Other values on named elements and types, and elements out of service."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 
 from netrel import ledger
+from netrel.attributes.pieces import DUCTS, share_of_line
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Fault, Values, has
 from netrel.attributes.vocabulary import (
@@ -23,10 +24,12 @@ from netrel.model import precedence
 from netrel.model.defaults import refill
 from netrel.model.editing import Editor
 from netrel.model.effects import described, recorded
+from netrel.model.hazards import hazards_of
 from netrel.model.precedence import DEFAULT, DEFAULTED, WHAT_IF
 
 # Each attribute on one of these topics acts by itself.
 _APART = (Topic.STRUCTURE, Topic.PRICE)
+_OF_A_WHOLE_LINE = {*LEVEL, "mtbf", "failure_rate", "fit", "latency", "cost", "spare_cost"}
 
 
 def what_if(
@@ -78,24 +81,23 @@ def apply_what_if(
     out = [_element(editor, name) for name in ([down] if isinstance(down, str) else down)]
     with editor.keeping_rides():
         # First what each element is, then what its type has, and last what it has itself.
-        for element, changes in on_elements.items():
+        for pieces, changes in on_elements.items():
             if "equipment" in changes:
-                _change(editor, element, {"equipment": changes.pop("equipment")})
+                _change(editor, pieces, {"equipment": changes.pop("equipment")})
         for name, changes in on_types.items():
             for each in _by_topic(changes):
                 _change_type(editor, name, each)
-        for element, changes in on_elements.items():
+        for pieces, changes in on_elements.items():
             for each in _by_topic(changes):
-                _change(editor, element, each, decisive=without_optional and "optional" in each)
+                _change(editor, pieces, each, decisive=without_optional and "optional" in each)
         if without_optional:
             _leave_out_optional(editor)
-        for element in out:
-            _change(editor, element, {"out_of_service": True}, "down")
+        for pieces in out:
+            _change(editor, pieces, {"out_of_service": True}, "down")
         for name in optional:
-            element = _element(editor, name)
-            _change(
-                editor, element, _known({"optional": True}, editor.role(element), name), "optional"
-            )
+            pieces = _element(editor, name)
+            marked = _known({"optional": True}, editor.role(pieces[0]), name)
+            _change(editor, pieces, marked, "optional")
     # A link that has moved may now pass through a site.
     refill(editor, [site for layer in editor.layers[1:] for site in layer.numbers(NODE)])
 
@@ -119,10 +121,12 @@ def _leave_out_optional(editor: Editor) -> None:
                 editor.change(element, {"out_of_service": True}, WHAT_IF)
 
 
-def _element(editor: Editor, name: Any) -> int:
-    element = editor.names.element(name)
+def _element(editor: Editor, name: Any) -> tuple[int, ...]:
+    """One, or the pieces of a line."""
+    pieces = tuple(editor.names.elements(name))
+    element = pieces[0]
     if isinstance(name, str):
-        others = [editor.kind(other) for other in editor.names.others(name) if other != element]
+        others = [editor.kind(other) for other in editor.names.others(name) if other not in pieces]
         others += [TYPE] if name in editor.catalogue.rows else []
         if others:
             kind = editor.kind(element)
@@ -132,13 +136,13 @@ def _element(editor: Editor, name: Any) -> int:
             )
         if others_called_so := editor.namesakes(name, element):
             ledger.note(others_called_so)
-    return element
+    return pieces
 
 
 def _sorted_out(
     editor: Editor, values: Mapping[Any, Mapping[str, Any]]
-) -> tuple[dict[str, Values], dict[int, Values]]:
-    on_types, on_elements = {}, dict[int, Values]()
+) -> tuple[dict[str, Values], dict[tuple[int, ...], Values]]:
+    on_types, on_elements = {}, dict[tuple[int, ...], Values]()
     for name, changes in values.items():
         if name in editor.catalogue.rows and editor.names.number(name) is None:
             on_types[name] = _known(changes, TYPE, name)
@@ -148,34 +152,67 @@ def _sorted_out(
                     "taken; name the element by its id."
                 )
         else:
-            element = _element(editor, name)
-            earlier, new = on_elements.get(element, {}), _known(changes, editor.role(element), name)
+            element, *_ = pieces = _element(editor, name)
+            earlier, new = on_elements.get(pieces, {}), _known(changes, editor.role(element), name)
             if twice := earlier.keys() & new.keys():
                 warn(f"{editor.title(element)} is given {listing(twice)} twice. The last counts.")
-            on_elements[element] = earlier | new
+            on_elements[pieces] = earlier | new
     return on_types, on_elements
 
 
 def _change(
-    editor: Editor, element: int, changes: Values, option: str = "set", decisive: bool = False
+    editor: Editor,
+    pieces: Sequence[int],
+    changes: Values,
+    option: str = "set",
+    decisive: bool = False,
 ) -> None:
     """`decisive` is for a change that a later step will act on."""
-    name, candidates = editor.names[element], [element]
+    name, moved = editor.names.of_key(editor.names.key(pieces)), []
     if "latitude" in changes or "longitude" in changes:
-        links = editor.layer_of(element).numbers(LINK)
-        candidates += [link for link in links if element in editor.ends_of(link)[:2]]
-    with recorded(editor, option, name, list(changes), candidates, decisive):
-        if "equipment" in changes:
-            _shed_defaults(editor, element)
-        for link in candidates[1:]:
+        links = editor.layer_of(pieces[0]).numbers(LINK)
+        moved = [link for link in links if pieces[0] in editor.ends_of(link)[:2]]
+    _mind_the_map(editor, pieces, name, changes)
+    with recorded(editor, option, name, list(changes), [*pieces, *moved], decisive):
+        for link in moved:
             _shed_length(editor, link)
-        if "geometry" in changes:
-            _shed_length(editor, element)
-        for one, other in (("one_way", "two_way"), ("two_way", "one_way")):
-            if one in changes:
-                _shed(editor, element, {other})
-        editor.change(element, changes, WHAT_IF)
-        refill(editor, [element])
+        for element in pieces:
+            if "equipment" in changes:
+                _shed_defaults(editor, element)
+            if "geometry" in changes:
+                _shed_length(editor, element)
+            for one, other in (("one_way", "two_way"), ("two_way", "one_way")):
+                if one in changes:
+                    _shed(editor, element, {other})
+            editor.change(element, _for_piece(editor, element, pieces, changes), WHAT_IF)
+        refill(editor, pieces)
+
+
+def _for_piece(editor: Editor, element: int, pieces: Sequence[int], changes: Values) -> Values:
+    own = dict(changes)
+    if "length_km" in own and len(pieces) > 1:
+        shares = {piece: share_of_line(editor.own[piece]) for piece in pieces}
+        own["length_km"] *= shares[element] / sum(shares.values())
+    if "risk_groups" in own:  # it still lies where it did
+        own["risk_groups"] = "; ".join([own["risk_groups"], *hazards_of(editor, element)])
+    return own
+
+
+def _mind_the_map(editor: Editor, pieces: Sequence[int], name: str, changes: Values) -> None:
+    if "geometry" in changes and len(pieces) > 1:
+        raise InputError(f"{name} is in pieces, which need a course each. Redraw it on the map.")
+    if len(pieces) < len(editor.names.lines.whole(pieces[0])) and (
+        shared_out := changes.keys() & _OF_A_WHOLE_LINE
+    ):
+        warn(
+            f"The new {listing(sorted(shared_out))} of {name} is taken as that of the whole line, "
+            "of which this piece has its share."
+        )
+    if has(changes, ("geometry", "latitude", "longitude")) and any(
+        DUCTS in own or (element in editor.groups and "geometry" in own)
+        for element, own in enumerate(editor.own)
+    ):
+        warn(f"Ducts and hazards were found before {name} was moved, and stay as they were.")
 
 
 def _shed(editor: Editor, element: int, names: Collection[str]) -> None:

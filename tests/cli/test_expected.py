@@ -1,7 +1,7 @@
 """Small files and commands, each of which stands for a way to be misread."""
 
 import functools
-import operator
+import re
 import shlex
 
 import pytest
@@ -9,22 +9,29 @@ from networks import CASES, close, table
 
 ROWS = [
     pytest.param(CASES / folder, row, id=f"{folder}: {row['arguments']}")
-    for folder in ("ordinary", "given", "specifications", "logs")
+    for folder in ("ordinary", "given", "specifications", "logs", "maps")
     for row in table(CASES / folder / "expected.csv")
 ]
+
+
+_WITHIN = {"=": 2e-6, "~": 0.02}
+
+
+def _step(data, key):
+    return data[int(key) if isinstance(data, list) else key]
 
 
 def holds(run, expectation):
     if expectation.startswith("told"):
         said = [line for line in run.err.splitlines() if line.startswith(("Warning", "Error"))]
         return any(expectation[5:].lower() in line.lower() for line in said)
-    key, value = expectation.split("=")
+    key, sign, value = re.split("([=~])", expectation)
     if key == "status":
         return run.status == int(value)
     if run.status:
         return False
-    found = functools.reduce(operator.getitem, key.split("."), run.json)
-    return (len(found) if isinstance(found, list) else found) == close(value, 2e-6)
+    found = functools.reduce(_step, key.split("."), run.json)
+    return (len(found) if isinstance(found, list) else found) == close(value, _WITHIN[sign])
 
 
 @pytest.mark.parametrize(("folder", "row"), ROWS)

@@ -24,7 +24,7 @@ _BESIDE_THE_FIGURES = (
 def idle_tables(network: Network, reach: Reach) -> Iterator[str]:
     for key, names in (each for layer in network.layers for each in layer.origins.tables.items()):
         elsewhere = f"{argument(key)} had no effect on this answer: its"
-        if key == "risk_groups":
+        if key in ("risk_groups", "ducts", "hazards"):
             groups = {network.group_numbers.get(name) for name in names} - network.memberless
             if groups - {None} and not reach.has(groups.__contains__):
                 yield f"{elsewhere} members are {reach.beyond}."

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from netrel.analysis.account.study import Reach, Study
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.values import has
 from netrel.attributes.vocabulary import ATTRIBUTES, FAILURE_DATA, LINK, NODE, Topic
 from netrel.errors import argument, listing
@@ -48,7 +49,9 @@ def _lacking(
     network: Network, study: Study, reach: Reach, layer: Layer, role: str, name: str | None
 ) -> str:
     """The names of those without this attribute, or by default without failure data."""
-    has_it, elements = _test_for(network, name), layer.numbers(role)
+    has_it, elements = _test_for(network, name), list(layer.numbers(role))
+    if role == NODE and JUNCTION in network.given:
+        elements = [node for node in elements if not network.own[node].get(JUNCTION)]
     lacking = [element for element in elements if not has_it(element)]
     if len(lacking) in (0, len(elements)):
         return ""

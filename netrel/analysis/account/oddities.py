@@ -32,10 +32,26 @@ def _oddities(network: Network) -> Iterator[str]:
             f"The mtbf is below the mttr for {listing(names)}, which means down more than up. "
             "Both are in hours unless a unit is given, as in '5 years'."
         )
+    yield from _ducts_that_cannot_fail(network)
     for group in sorted(network.memberless):
         yield (
             f"{network.title(group)} has no members. Name it in their 'risk_groups', or list them "
             "in its 'members'."
+        )
+
+
+def _ducts_that_cannot_fail(network: Network) -> Iterator[str]:
+    bare = {
+        network.names[link]: None
+        for duct, links in network.ducts.members.items()
+        if not network.units[duct].has_data and any(network.units[e].has_data for e in links)
+        for link in links
+        if not network.units[link].has_data
+    }
+    if bare:
+        yield (
+            f"The ducts in which {listing(bare)} lie never fail, since those links have no failure "
+            "data. The figures are too good until they have."
         )
 
 

@@ -127,7 +127,7 @@ def stray_members(network: Network) -> Iterator[str]:
             known = (network.names[e] for e in range(len(network.own)) if e not in network.groups)
             hint = suggestion(name, known)
             yield f"{subject}, which is no node or link, so that is ignored. {hint}"
-        elif len(members) > 1:
+        elif len(network.names.lines.gathered(members)) > 1:
             yield (
                 f"{subject}, which fits {listing(network.names[member] for member in members)}. "
                 "All were taken; name each that you mean."

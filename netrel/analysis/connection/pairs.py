@@ -108,8 +108,8 @@ def pairs_among(
     if nodes is None:
         reads(Topic.SUBSCRIBERS)
         meant = network.subscribers
-        left_out = [node for node in meant or network.nodes if node in network.absent]
-        chosen = tuple(node for node in meant or network.nodes if node not in network.absent)
+        left_out = [node for node in meant or network.sites if node in network.absent]
+        chosen = tuple(node for node in meant or network.sites if node not in network.absent)
     if len(chosen) < 2:
         raise InputError("A direction needs two nodes. Name more, or mark more as subscriber.")
     among(network, [*chosen, *left_out], routing)

@@ -237,27 +237,31 @@ def path_record(network: Network, walk: Sequence[int], variable: Collection[int]
     keys, chances = network.keys, network.chances
     failing = [e for e in network.needs(walk) if e in variable or e in network.absent]
     up, down, _ = in_series(chances[element] for element in failing)
-    weakest = max(failing, key=lambda element: chances[element].down, default=None)
+    # The pieces of a line count as one.
+    parts = network.names.lines.gathered(failing) if network.names.lines else list(zip(failing))
+    downs = [in_series(chances[e] for e in p).down if p[1:] else chances[p[0]].down for p in parts]
+    named = [network.names.key(pieces) for pieces in parts]
     lengths = [network.length_km(link) for link in walk[1::2]]
     return Path(
         tuple(keys[element] for element in walk[::2]),
         tuple(keys[element] for element in walk[1::2]),
         below_one(up, down),
         float(down),
-        tuple(keys[element] for element in failing),
-        None if weakest is None else keys[weakest],
+        tuple(named),
+        named[downs.index(max(downs))] if downs else None,
         None if None in lengths else sum(filter(None, lengths)),
-        tuple(keys[element] for element in _weakest(network, failing)),
+        tuple(named[place] for place in _weakest(network, parts, downs)),
     )
 
 
-def _weakest(network: Network, failing: list[int]) -> list[int]:
-    """Of those that are out of service, only the ones that take the others with them."""
-    if out := [element for element in failing if network.own[element].get("out_of_service")]:
+def _weakest(network: Network, parts: Sequence[Sequence[int]], downs: list[float]) -> list[int]:
+    """Their places. Of those out of service, only the ones that take the others with them."""
+    own = network.own
+    if out := [at for at, p in enumerate(parts) if any(own[e].get("out_of_service") for e in p)]:
         return out
-    most = max((network.chances[element].down for element in failing), default=0.0)
-    tied = [e for e in failing if math.isclose(network.chances[e].down, most, rel_tol=1e-9)]
-    return [] if len(tied) == len(failing) > 1 else tied
+    most = max(downs, default=0.0)
+    tied = [place for place, down in enumerate(downs) if math.isclose(down, most, rel_tol=1e-9)]
+    return [] if len(tied) == len(parts) > 1 else tied
 
 
 def _weight(chance: Chance) -> int:

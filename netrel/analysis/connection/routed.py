@@ -6,6 +6,7 @@ from collections import Counter
 
 from netrel.analysis.connection.path_finder import path_record
 from netrel.analysis.result import Result
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.routing import ANY_PATH
 from netrel.engine.problem import distances, joined, least
 from netrel.errors import spelt
@@ -18,6 +19,9 @@ from netrel.model.network import Network
 def with_routing(found: Result, direction: Direction, any_path: Result | None = None) -> Result:
     if not found.availability and (note := no_service_note(direction)):
         found = dataclasses.replace(found, notes=(*found.notes, note))
+    if places := direction.network.names.places:
+        own = (note for node, note in places.values() if node in direction.terminals)
+        found = dataclasses.replace(found, notes=(*own, *found.notes))
     if not direction.routed:
         return found
     found = dataclasses.replace(found, routing=direction.routing, any_path=any_path)
@@ -27,12 +31,14 @@ def with_routing(found: Result, direction: Direction, any_path: Result | None = 
 def with_routes(found: Result, network: Network, fixed: Fixed) -> Result:
     ends = {walk[end] for walk in fixed.walks for end in (0, -1)}
     uses = Counter(itertools.chain.from_iterable(map(network.needs, fixed.walks)))
+    shared = [e for e, count in uses.items() if count > 1 and e not in ends]
+    shared = [e for e in shared if e in network.failing or not network.own[e].get(JUNCTION)]
     kept = fixed.kept if fixed.has_choice and (fixed.kept or has_what_ifs(network)) else None
     return dataclasses.replace(
         found,
         routes_kept=kept,
         routes=tuple(path_record(network, walk, network.failing) for walk in fixed.walks),
-        shared=tuple(network.keys[e] for e, count in uses.items() if count > 1 and e not in ends),
+        shared=tuple(map(network.names.key, network.names.lines.gathered(shared))),
         routes_proven=fixed.proven if found.routing.protection else None,
         notes=found.notes + fixed.notes + ((chosen_anew_note(),) if kept is False else ()),
     )

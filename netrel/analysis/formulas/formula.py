@@ -18,6 +18,7 @@ from netrel.analysis.question import (
     question,
     reads,
 )
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.routing import ANY_PATH, Routing, checked
 from netrel.attributes.vocabulary import Topic
 from netrel.engine.budget import Budget
@@ -28,8 +29,9 @@ from netrel.engine.solver import Solver
 from netrel.engine.textbook.factoring import MAX_WORK, factor
 from netrel.engine.textbook.path_sets import factor_paths
 from netrel.errors import InputError, LimitError, argument, listing, suggestion, warn
-from netrel.model.direction import End
+from netrel.model.direction import End, only
 from netrel.model.network import Network, Topology
+from netrel.model.runs import Runs
 
 FAILING = ("links", "nodes", "both")
 MAX_STATES = 30_000
@@ -127,8 +129,10 @@ def derive(
     names = terminals if terminals is None or isinstance(terminals, str) else list(terminals)
     notes += network.left_out(network.nodes if names is None else ())
     problem, subject, nodes = _problem(network, names, routing, variable)
+    if runs := Runs(network, problem, variable):
+        problem = only(problem, runs.variable)
     terms, leaves = "unavailability" if style.leading else style.terms, len(network.keys)
-    symbols = Symbols(network, variable, terms, style.identical, style.by_type)
+    symbols = Symbols(network, runs, terms, style.identical, style.by_type)
     steps: Sequence[Step] = ()
     counts, unstable_in = list[int](), None
     if style.leading:
@@ -225,9 +229,10 @@ def _variable(network: Network, failing: str | None) -> tuple[set[int], tuple[st
         "No element has failure data, so the symbols are on the links. "
         f"{argument('failing')} chooses others."
     )
-    chosen = {"nodes": network.nodes, "both": range(network.links.stop)}.get(
+    chosen: Iterable[int] = {"nodes": network.nodes, "both": range(network.links.stop)}.get(
         failing or "", network.links
     )
+    chosen = (element for element in chosen if not network.own[element].get(JUNCTION))
     return groups.union(chosen), () if failing else (note,)
 
 

@@ -10,9 +10,11 @@ from typing import Any
 import sympy
 
 from netrel import ledger
+from netrel.attributes.pieces import LINE
 from netrel.engine.circuit import Chance
 from netrel.errors import LimitError, argument
 from netrel.model.network import Network
+from netrel.model.runs import Runs
 from netrel.model.units import Unit
 
 TERMS = ("availability", "unavailability", "mtbf")
@@ -40,9 +42,9 @@ class Symbols:
     """In terms of "unavailability" an expression is a chance of being down, else of being up."""
 
     def __init__(
-        self, network: Network, variable: set[int], terms: str, identical: bool, by_type: bool
+        self, network: Network, runs: Runs, terms: str, identical: bool, by_type: bool
     ) -> None:
-        self._network, self._variable, self._terms = network, variable, terms
+        self._network, self._runs, self._terms = network, runs, terms
         self._identical, self._by_type = identical, by_type
         self.dual = terms == "unavailability"
         self.meanings: dict[sympy.Symbol, Meaning] = {}
@@ -54,7 +56,9 @@ class Symbols:
         }
         # Names are given out in the network's order, whichever of them a formula will use.
         owners: list[tuple[Hashable, str]] = [
-            (element, self._name(element)) for element in range(len(network.keys))
+            (element, self._name(element))
+            for element in range(len(network.keys))
+            if element in runs.variable or not self._is_piece(element)
         ]
         owners += [(("type", name), name) for name in network.catalogue.rows]
         self._copies: dict[str, int] = {}
@@ -62,9 +66,16 @@ class Symbols:
 
     def _name(self, element: int) -> str:
         network = self._network
+        if LINE in network.own[element]:
+            return (
+                str(self._runs.key(element)) if self._is_piece(element) else network.names[element]
+            )
         if element in network.links:
             return "_".join(str(network.keys[end]) for end in network.ends_of(element)[:2])
         return str(network.keys[element] if element in network.nodes else network.names[element])
+
+    def _is_piece(self, element: int) -> bool:
+        return self._network.names.lines.is_piece(element)
 
     def _subscript(self, owner: Hashable, name: str) -> str:
         stem = identifier(name) if identifier(name) == name else identifier(name).strip("_")
@@ -94,13 +105,17 @@ class Symbols:
             ledger.used("by_type")
             return unit.fold(lambda each, parts: self._of_unit(each, parts, leading))
         name, chance = network.names[element], unit.chance if unit.has_data else None
+        if self._is_piece(element):
+            name = network.names.of_key(self._runs.key(element))
+            chance = chance and self._runs.chance(element, network.chances)
         return self._basic(element, name, f"{network.kind(element)} {name}", chance)
 
     @functools.cached_property
     def _common_chance(self) -> Chance | None:
         """That of every element with a symbol, if they all have one and the same."""
-        units = [self._network.units[element] for element in self._variable]
+        units = [self._network.units[element] for element in self._runs.variable]
         alike = len({repr(unit.chance) for unit in units}) == 1 and units[0].has_data
+        alike = alike and not self._runs
         return units[0].chance if alike else None
 
     def _of_unit(self, unit: Unit, parts: list[Any], leading: bool) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 
 from netrel.analysis.connection.path_finder import PathFinder
 from netrel.analysis.question import reads
+from netrel.attributes.pieces import share_of_line
 from netrel.attributes.records import Flow
 from netrel.attributes.values import read
 from netrel.attributes.vocabulary import Topic
@@ -123,7 +124,19 @@ def blockings(
     found = _fixed_point(streams, [values[element]["channels"] for element in place])
     for element, loss in zip(place, found, strict=True):
         known[element] = 1 - (1 - loss) * (1 - inner[element]) if element in inner else loss
-    return known
+    return _shared_out(network, known, flows is not None)
+
+
+def _shared_out(network: Network, losses: dict[int, float], has_flows: bool) -> dict[int, float]:
+    """The pieces of a line together block as it does."""
+    for piece in filter(network.names.lines.is_piece, losses):
+        if has_flows and "channels" in network.values[piece]:
+            raise InputError(
+                f"{network.title(piece)} is a piece of a line, and flows cannot load its channels "
+                "piece by piece. Give the line a blocking instead."
+            )
+        losses[piece] = 1 - (1 - losses[piece]) ** share_of_line(network.own[piece])
+    return losses
 
 
 def _fixed_point(streams: Sequence[_Stream], channels: Sequence[int]) -> list[float]:

@@ -18,6 +18,7 @@ from netrel.analysis.question import (
     question,
     reads,
 )
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.records import Flow
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
@@ -204,11 +205,12 @@ def _from_moments(first: float, second: float) -> Phase:
 
 
 def _phases(network: Network, walk: Sequence[int], service: Values) -> list[Phase]:
-    served = [
-        (element, row) for element in network.needs(walk) for row in _served(network, element)
-    ]
+    # A line serves a message once, however many of its pieces the message passes.
+    elements = [pieces[0] for pieces in network.names.lines.gathered(network.needs(walk))]
+    served = [(element, row) for element in elements for row in _served(network, element)]
     if not served and "service_time" in service:
-        served = [(element, {}) for element in walk[2:-2:2] or walk[1:2]]
+        between = [node for node in walk[2:-2:2] if not network.own[node].get(JUNCTION)]
+        served = [(element, {}) for element in between or walk[1:2]]
     phases = []
     for element, row in served:
         kept = _SERVICE[:1] if "service_law" in service else _SERVICE

@@ -68,13 +68,14 @@ def propose(
     blame: Counter[int] = Counter()
     for requirement in missed:
         for entry in importances(requirement.direction, _ROUGH).values():
-            if entry.criticality > 0:
-                blame[network.names.element(entry.element)] += entry.criticality  # type: ignore[assignment]
+            pieces = network.names.elements(entry.element) if entry.criticality > 0 else []
+            for piece in pieces:
+                blame[piece] += entry.criticality / len(pieces)  # type: ignore[assignment]
     editor = Editor(network.graph)
     ranked = [element for element, _ in blame.most_common() if element not in network.groups]
     for element in _enough_spares(network, missed, ranked):
         if "spare_cost" not in (values := network.values[element]):
-            editor.change(element, {"spare_cost": values.get("cost", spare_price)})
+            editor.change(element, {"spare_cost": editor.merged(element).get("cost", spare_price)})
             ledger.used("propose", *([] if "cost" in values else ["spare_cost"]))
     terminals = [end for each in missed for end in each.direction.terminals]
     offers = [*new_links(network, terminals, blame), *second_routes(network, blame)]

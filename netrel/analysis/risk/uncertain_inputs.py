@@ -54,12 +54,15 @@ class UncertainInputs:
 
     def _draws_of(self, element: int) -> dict[Unit, _Draw]:
         network, draws = self._network, {}
-        whole, own = network.units[element], network.value(element, "error_factor")
+        whole, model = network.units[element], self._model(element)
+        own = network.value(model, "error_factor")
         for unit in {unit: None for unit, _ in whole.inventory()}:
             if not unit.own or not unit.own.down:
                 continue
+            if unit.lumped:
+                network.rated_units(element, "An uncertainty")  # which says why it cannot
             if unit is whole:
-                (key, guess), factor = self._source(element), own
+                (key, guess), factor = self._source(model), own
             else:
                 key, guess = (TYPE, unit.equipment), UncertainInput(str(unit.equipment), TYPE)
                 factor = network.catalogue_of(element).rows[guess.name].get("error_factor", own)
@@ -77,14 +80,22 @@ class UncertainInputs:
             draws[unit] = _Draw(self._rows[key], factor)
         return draws
 
+    def _model(self, element: int) -> int:
+        """A duct with no figures of its own has those of one of its links."""
+        network = self._network
+        borrows = element in network.ducts.models and element in network.ducts.units
+        return network.ducts.models[element] if borrows else element
+
     def _source(self, element: int) -> tuple[Hashable, UncertainInput]:
         network, values = self._network, self._network.values[element]
-        name = next(name for name in (*LIFE, *LEVEL) if name in values)
+        if (name := next((name for name in (*LIFE, *LEVEL) if name in values), None)) is None:
+            return (TYPE, values["equipment"]), UncertainInput(values["equipment"], TYPE)
         origin, kind = network.origin(element, name), network.kind(element)
         if isinstance(origin, precedence.FromType):
             return (TYPE, origin.equipment), UncertainInput(origin.equipment, TYPE)
         if origin not in precedence.DEFAULTED:
-            return element, UncertainInput(network.names[element], kind)
+            line = network.names.lines.whole(element)
+            return line[0], UncertainInput(network.names.of_key(network.names.key(line)), kind)
         role = network.role(element)
         default = UncertainInput(f"the {role}s' default {name}", "default")
         return (origin, role, name, values[name]), default

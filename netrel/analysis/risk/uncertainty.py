@@ -148,7 +148,7 @@ def uncertainty(
     result = with_notes(direction, options.for_one_of(4))
     # If states must be dropped, let it be those that stay unlikely when the inputs are bad.
     bad = guesses.chances(np.full(len(guesses.uncertain), Z_95))
-    recording = ManyChances(solver, bad, options.for_one_of(3).budget())
+    recording = ManyChances.near(solver, bad, options.for_one_of(3).budget())
     suspects = _suspects(direction, guesses, options.for_one_of(3))
     drivers = _drivers(recording, guesses, suspects, options.for_one_of(2).budget())
     low, high = _draws(recording, guesses, samples, seed, options.budget())
@@ -230,7 +230,9 @@ def _suspects(direction: Direction, guesses: UncertainInputs, options: Options) 
     network, shares = direction.network, dict(enumerate(e.down for e in direction.network.chances))
     with suppress(LimitError):  # then the elements' own downtime must stand in for their share
         found = importances(direction, options)
-        shares = {network.names.element(key): each.criticality for key, each in found.items()}
+        for key, each in found.items():
+            pieces = network.names.elements(key)
+            shares |= dict.fromkeys(pieces, each.criticality / len(pieces))
     swings = [
         math.log(max(guess.factors)) * sum(shares[element] for element in guess.elements)
         for guess in guesses.uncertain

@@ -9,6 +9,7 @@ from netrel.analysis.connection.routed import no_path_note
 from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.options import Options
 from netrel.analysis.result import Result
+from netrel.attributes.pieces import TO, share_of_line
 from netrel.engine.circuit import NEVER, Chance
 from netrel.engine.solver import Solver
 from netrel.errors import InputError
@@ -40,9 +41,14 @@ def availability_curve(direction: Direction, options: Options) -> list[CurvePoin
     finder = finder_for(direction) if has_paths(direction) else None
     wide = not options.insists and not solver.narrow
     downs = [0.0, 0.001, 0.002, 0.005, 0.01, 0.015, *(step / 40 for step in range(1, 41))]
-    points = []
+    own, points = direction.network.own, []
+    pieces = {
+        element: share_of_line(own[element]) for element in range(leaves) if TO in own[element]
+    }
     for down in downs:
         chances = [Chance(1 - down, down)] * leaves
+        for piece, share in pieces.items():
+            chances[piece] = Chance((1 - down) ** share, 1 - (1 - down) ** share)
         if wide:
             solution = solver.once(solver.circuit.evaluate(chances), 1e-9, options.budget())
         else:

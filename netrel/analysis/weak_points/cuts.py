@@ -15,13 +15,15 @@ from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.errors import InputError
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
+from netrel.model.runs import Runs
 
 
 class CutSet(frozenset[Hashable]):
     """A set of node ids, edge tuples and risk groups.
 
     `elements` has them in the graph's order, `order` is how many they are, and `probability` is
-    that of all being down at once.
+    that of all being down at once. Pieces of a map's line that all cut alike are one element: the
+    line's name, as text that also has those `pieces`.
     """
 
     elements: tuple[Hashable, ...]
@@ -107,15 +109,17 @@ def cuts_of(direction: Direction, max_order: int | None, budget: Budget | None =
     if max_order is not None and max_order < 1:
         raise InputError(f"The highest order is {max_order}. Give 1 or more.")
     network, problem = direction.network, direction.problem()
-    leaves = len(network.keys)
+    leaves, runs = len(network.keys), Runs(network, problem, network.failing)
+    if runs:
+        problem = direction.problem(runs.variable)
+    found = sorted(map(sorted, minimal_cuts(problem, leaves, max_order or leaves, budget)))
+    keys = {element: runs.key(element) for element in set().union(*found)}
+    downs = {element: runs.chance(element, network.chances).down for element in keys}
     cuts = [
-        CutSet(
-            (network.keys[e] for e in cut),
-            math.prod((network.chances[e].down for e in cut), start=1.0),
-        )
-        for cut in sorted(map(sorted, minimal_cuts(problem, leaves, max_order or leaves, budget)))
+        CutSet((keys[e] for e in cut), math.prod((downs[e] for e in cut), start=1.0))
+        for cut in found
     ]
-    names = {key: network.names.of_key(key) for key in set().union(*cuts)}
+    names = {key: network.names.of_key(key) for key in keys.values()}
     return CutSets(
         sorted(cuts, key=lambda cut: (cut.order, -cut.probability)), names, direction.routing
     )

@@ -20,7 +20,7 @@ from netrel.analysis.tabular import Tabular
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
-from netrel.engine.circuit import NEVER
+from netrel.engine.circuit import NEVER, in_series
 from netrel.engine.replay.backward_pass import Influence, influences
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction, End
@@ -65,6 +65,7 @@ class TypeImportance:
 class Importances(Mapping[Hashable, Importance], Tabular):
     """By node id, edge tuple or risk group, most critical first. Shown names work as keys too.
 
+    A line or a duct that is in pieces has one entry, under its name.
     `result` is the direction's own. Unless it is `exact`, the importances are estimates.
     """
 
@@ -74,7 +75,8 @@ class Importances(Mapping[Hashable, Importance], Tabular):
 
     def __getitem__(self, key: Hashable) -> Importance:
         try:
-            return self._found[self._network.names.element(key)]
+            names = self._network.names
+            return self._found[names.lines.whole(names.element(key))[0]]
         except (InputError, KeyError):
             raise KeyError(key) from None
 
@@ -169,18 +171,26 @@ def importances(direction: Direction, options: Options) -> Importances:
         raise LimitError(f"Importance would pass {solution.stopped_by}. Raise the limit.")
     down = float(solution.best.down)
     influence = {} if NEVER in solver.factors else influences(solver, chances, solution)
-    idle = Influence(0.0, down)
-    found = {}
-    for element in sorted(network.with_data):
-        birnbaum, down_if_up = map(float, influence.get(element, idle))
-        saved = birnbaum * chances[element].down
+    idle, found = Influence(0.0, down), {}
+    wholes = network.names.lines.gathered(sorted(network.with_data))
+    mattering = [[piece for piece in pieces if piece in influence] for pieces in wholes]
+    of_lines: Mapping[int, Influence] = {}
+    if several := [pieces for pieces in mattering if len(pieces) > 1]:
+        from netrel.analysis.weak_points.whole_lines import of_wholes
+
+        of_lines = of_wholes(solver, solution, chances, several)
+    for pieces, own in zip(wholes, mattering, strict=True):
+        element = (own or pieces)[0]
+        birnbaum, down_if_up = map(float, of_lines.get(element) or influence.get(element, idle))
+        saved = birnbaum * chances[element].down if len(own) < 2 else max(0.0, down - down_if_up)
         share = min(1.0, saved / down) if down else 0.0
-        found[element] = Importance(
-            network.keys[element],
-            network.names[element],
+        key = network.names.key(whole := network.names.lines.whole(element))
+        found[whole[0]] = Importance(
+            key,
+            network.names.of_key(key) if whole[1:] else network.names[element],
             network.kind(element),
             network.units[element].equipment,
-            chances[element].down,
+            in_series(chances[e] for e in pieces).down if pieces[1:] else chances[element].down,
             birnbaum,
             share,
             share,

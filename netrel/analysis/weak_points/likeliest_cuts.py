@@ -9,6 +9,7 @@ from netrel.analysis.result import Result
 from netrel.analysis.weak_points.cuts import CutSet, cuts_of
 from netrel.errors import LimitError
 from netrel.model.direction import Direction
+from netrel.model.runs import Runs
 
 # Listing cuts of the next order takes many times as long as listing these did.
 _MOST_CUTS, _HIGHEST_ORDER = 2000, 8
@@ -30,7 +31,8 @@ class LikeliestCuts:
 
 def likeliest_cuts(direction: Direction, top: int, options: Options) -> LikeliestCuts:
     network, result = direction.network, compute(direction, options)
-    downs = sorted((network.chances[e].down for e in network.failing), reverse=True)
+    runs = Runs(network, direction.problem(), network.failing)
+    downs = sorted((runs.chance(e, network.chances).down for e in runs.variable), reverse=True)
     found, order, next_at_most = cuts_of(direction, 1), 1, downs[0] if downs else 0.0
     with suppress(LimitError):
         while True:

@@ -11,29 +11,36 @@ from netrel.engine.circuit import Chance, in_series
 from netrel.engine.replay.backward_pass import whole_diagrams
 from netrel.engine.replay.decision_diagram import ENDS, Decisions, reduced
 from netrel.engine.replay.kernels import columns
-from netrel.engine.solver import Solver
+from netrel.engine.solver import Solution, Solver
 from netrel.errors import LimitError
 
 
 class ManyChances:
-    """Whole where that is small enough; else without the states that are unlikely at `chances`."""
+    """`diagrams` has one for each of the solver's cores. Unless `whole`, they lack some states."""
 
-    def __init__(self, solver: Solver, chances: Sequence[Chance], budget: Budget) -> None:
-        self._solver = solver
+    def __init__(self, solver: Solver, diagrams: Sequence[Decisions], whole: bool) -> None:
+        self._solver, self._diagrams, self._whole = solver, diagrams, whole
+        nodes = sum(len(diagram.parts) for diagram in diagrams)
+        # What one set of chances costs, in arrays' entries. A diagram's nodes are far cheaper.
+        self.parts = solver.circuit.leaves + len(solver.circuit.gates) + nodes // 50
+
+    @classmethod
+    def of(cls, solver: Solver, recorded: Solution) -> "ManyChances":
+        diagrams = [reduced(each.diagram) for each in recorded.outcomes if each.diagram]
+        return cls(solver, diagrams, recorded.exact)
+
+    @classmethod
+    def near(cls, solver: Solver, chances: Sequence[Chance], budget: Budget) -> "ManyChances":
+        """Whole where that is small enough; else without the states unlikely at `chances`."""
         try:
-            self._diagrams = whole_diagrams(solver, strategy.MAX_REPLAYED_NODES, "")
-            self._whole = True
+            return cls(solver, whole_diagrams(solver, strategy.MAX_REPLAYED_NODES, ""), True)
         except LimitError:
             solution = solver.solve(chances, strategy.REPLAY_TOLERANCE, budget, record=True)
             if not all(outcome.diagram for outcome in solution.outcomes):
                 raise LimitError(
                     f"Recording the sweep would pass {solution.stopped_by}. Raise the limit."
                 ) from None
-            self._diagrams = [reduced(o.diagram) for o in solution.outcomes if o.diagram]
-            self._whole = solution.exact
-        nodes = sum(len(diagram.parts) for diagram in self._diagrams)
-        # What one set of chances costs, in arrays' entries. A diagram's nodes are far cheaper.
-        self.parts = solver.circuit.leaves + len(solver.circuit.gates) + nodes // 50
+            return cls.of(solver, solution)
 
     def bounds(self, leaves: Sequence[Chance], count: int) -> ndarray:
         """The lower and the upper bound on down, as rows, for chances in arrays of `count`."""

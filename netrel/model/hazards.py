@@ -1,0 +1,98 @@
+"""Areas that fail as a whole, such as flood plains, as risk groups of whatever they touch."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from netrel.attributes.geography import Place, course_of, located
+from netrel.attributes.pieces import JUNCTION
+from netrel.attributes.records import Hazard
+from netrel.attributes.vocabulary import LINK, NODE
+from netrel.errors import argument, listing, plural, warn
+from netrel.model.editing import Editor
+from netrel.model.elements import Elements
+
+
+def add_hazards(editor: Editor, hazards: Sequence[Hazard]) -> None:
+    """Nothing can be changed afterwards, since the editor does not know the new groups."""
+    import numpy as np
+
+    from netrel.geometry import areas
+
+    shapes, courses = [areas.area(hazard.polygons) for hazard in hazards], _courses(editor)
+    elements = list(courses)
+    touched = areas.touching(shapes, [np.array(course, float) for course in courses.values()])
+    groups = editor.top.graph.graph.setdefault("risk_groups", {})
+    taken, names = set(editor.group_numbers), list[str]()
+    exposed, apart, renamed = defaultdict(list), [], []
+    for hazard, shape, members in zip(hazards, shapes, touched, strict=True):
+        if not members:
+            apart.append(repr(hazard.name))
+            continue
+        name = first = hazard.name.replace(";", ",")
+        copy = 1
+        while name in taken:
+            name = f"{first} ({(copy := copy + 1)})"
+        renamed += [repr(name)] if copy > 1 else []
+        taken.add(name)
+        names.append(name)
+        groups[name] = hazard.values | {"geometry": areas.area_text(shape)}
+        for member in members:
+            exposed[elements[member]].append(name)
+    for element, own in exposed.items():
+        earlier = editor.named_groups(editor.merged(element))
+        editor.change(element, {"risk_groups": "; ".join([*earlier, *own])})
+    editor.top.origins.tables["hazards"] = [*editor.top.origins.tables.get("hazards", ()), *names]
+    if renamed:
+        warn(
+            f"Some areas have a name that is taken, and are called {listing(renamed)}. Each fails "
+            "by itself; draw those that fail together as one feature."
+        )
+    if apart:
+        warn(
+            f"No node or link lies in {plural(len(apart), 'area')} of {argument('hazards')}, "
+            f"which had no effect: {listing(apart)}."
+        )
+
+
+def _courses(elements: Elements) -> dict[int, list[Place]]:
+    """Of all that has a place of its own. A link that rides on a layer below is where that is."""
+
+    def place(node: int) -> list[Place]:
+        own = elements.own[node]
+        return [(own["longitude"], own["latitude"])] if located(own) else []
+
+    found, straight, lacking = {}, [], []
+    for layer in elements.layers:
+        is_lowest = layer is elements.layers[-1]
+        for node in layer.numbers(NODE):
+            if not place(node) and is_lowest:
+                lacking.append(node)
+            elif place(node) and not elements.own[node].get(JUNCTION):
+                found[node] = place(node)
+        for link in layer.numbers(LINK):
+            ends = [each for end in elements.ends_of(link)[:2] for each in place(end)]
+            if course := course_of(elements.own[link].get("geometry")):
+                found[link] = course
+            elif is_lowest and len(ends) == 2:
+                found[link] = ends
+                straight.append(link)
+            elif is_lowest:
+                lacking.append(link)
+    if straight:
+        warn(
+            f"No course is known for {listing(elements.names[link] for link in straight)}, so for "
+            "the hazards each is taken as a great circle between its ends."
+        )
+    if lacking:
+        warn(
+            f"No position is known for {listing(elements.names[e] for e in lacking)}, so no hazard "
+            "reaches them, and the figures may be too good. Give nodes latitude and longitude."
+        )
+    return found
+
+
+def hazards_of(elements: Elements, element: int) -> list[str]:
+    """The names of the areas in which an element lies."""
+    names = elements.named_groups(elements.own[element])
+    groups = ((name, elements.group_numbers.get(name)) for name in names)
+    return [name for name, group in groups if group and "geometry" in elements.own[group]]
