@@ -21,6 +21,8 @@ KM = "netrel_km"
 DUCTS = "netrel_ducts"
 # A node where lines end or meet, and the map has no site.
 JUNCTION = "netrel_junction"
+# Only netrel writes these.
+WRITTEN = (LINE, FROM, TO, KM, DUCTS, JUNCTION)
 
 
 def share_of_line(link: Values) -> float:

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Flow(NamedTuple):

@@ -54,7 +54,7 @@ def touching(areas: Sequence[shapely.Geometry], courses: Sequence[ndarray]) -> l
     found: list[set[int]] = [set() for _ in areas]
     tree = shapely.STRtree([_followed(course) for course in courses])
     for turn in (-360, 0, 360):
-        moved = shapely.transform(np.array(areas, object), lambda xy, turn=turn: xy + (turn, 0))
+        moved = shapely.transform(np.array(areas, object), np.array([turn, 0]).__add__)
         for each, course in tree.query(moved, "intersects").T.tolist():
             found[each].add(course)
     return [sorted(each) for each in found]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from netrel.attributes.geography import Place, course_of, located
 from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.records import Hazard
-from netrel.attributes.vocabulary import LINK, NODE
+from netrel.attributes.vocabulary import NODE
 from netrel.errors import argument, listing, plural, warn
 from netrel.model.editing import Editor
 from netrel.model.elements import Elements
@@ -62,22 +62,17 @@ def _courses(elements: Elements) -> dict[int, list[Place]]:
         return [(own["longitude"], own["latitude"])] if located(own) else []
 
     found, straight, lacking = {}, [], []
-    for layer in elements.layers:
-        is_lowest = layer is elements.layers[-1]
-        for node in layer.numbers(NODE):
-            if not place(node) and is_lowest:
-                lacking.append(node)
-            elif place(node) and not elements.own[node].get(JUNCTION):
-                found[node] = place(node)
-        for link in layer.numbers(LINK):
-            ends = [each for end in elements.ends_of(link)[:2] for each in place(end)]
-            if course := course_of(elements.own[link].get("geometry")):
-                found[link] = course
-            elif is_lowest and len(ends) == 2:
-                found[link] = ends
-                straight.append(link)
-            elif is_lowest:
-                lacking.append(link)
+    for element in (each for layer in elements.layers for each in layer.numbers()):
+        own, is_node = elements.own[element], elements.role(element) == NODE
+        if course := place(element) if is_node else course_of(own.get("geometry")):
+            found[element] = course
+        elif elements.layer_of(element) is not elements.layers[-1]:
+            continue
+        elif not is_node and all(ends := [place(end) for end in elements.ends_of(element)[:2]]):
+            found[element] = ends[0] + ends[1]
+            straight.append(element)
+        else:
+            lacking.append(element)
     if straight:
         warn(
             f"No course is known for {listing(elements.names[link] for link in straight)}, so for "
@@ -88,7 +83,7 @@ def _courses(elements: Elements) -> dict[int, list[Place]]:
             f"No position is known for {listing(elements.names[e] for e in lacking)}, so no hazard "
             "reaches them, and the figures may be too good. Give nodes latitude and longitude."
         )
-    return found
+    return {e: course for e, course in found.items() if not elements.own[e].get(JUNCTION)}
 
 
 def hazards_of(elements: Elements, element: int) -> list[str]:

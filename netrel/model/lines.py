@@ -73,7 +73,7 @@ class Lines:
                 ranges[-1][1] = row.get(TO, 1)
             else:
                 ranges.append([row.get(FROM, 0), row.get(TO, 1)])
-        length = rows[0].get("length_km", rows[0].get(KM, 0)) / (share_of_line(rows[0]) or 1)
+        length = (rows[0].get("length_km") or rows[0].get(KM, 0)) / (share_of_line(rows[0]) or 1)
         if len(ranges) > _MOST_RANGES or not length:
             return f"{line} ({len(pieces)} of {len(whole)} pieces)"
         return f"{line} (km {', '.join(km_range(a * length, b * length) for a, b in ranges)})"

@@ -74,15 +74,18 @@ class Names:
             return self._keys[pieces[0]]
         # A lower layer's name may have a word before it.
         line = self._values[pieces[0]][LINE]
-        before = (
-            self[pieces[0]].partition(line.replace(";", ","))[0]
-            if pieces[0] >= self._links_end
-            else ""
-        )
+        before = ""
+        if pieces[0] >= self._links_end:
+            before = self[pieces[0]].partition(line.replace(";", ","))[0]
         shown = before + self.lines.name(pieces)
         part = Part(shown if with_range else before + line)
         part.pieces, part.shown = tuple(self._keys[piece] for piece in pieces), shown
         return part
+
+    def whole(self, element: int) -> str:
+        """Its name, or that of the line of which it is a piece."""
+        pieces = self.lines.whole(element)
+        return self.of_key(self.key(pieces)) if pieces[1:] else self[element]
 
     @property
     def _links_end(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 
 from netrel import ledger
-from netrel.attributes.pieces import DUCTS, share_of_line
+from netrel.attributes.pieces import DUCTS, WRITTEN, share_of_line
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Fault, Values, has
 from netrel.attributes.vocabulary import (
@@ -261,8 +261,8 @@ def _change_type(editor: Editor, name: str, changes: Values) -> None:
 
 def _known(changes: Mapping[str, Any], owner: str, name: Any) -> Values:
     for header, value in changes.items():
-        if not understand(header, owner):
-            known = [each for each, attribute in ATTRIBUTES.items() if owner in attribute.owners]
+        known = [n for n, each in ATTRIBUTES.items() if owner in each.owners and n not in WRITTEN]
+        if not (column := understand(header, owner)) or column.attribute.name not in known:
             raise InputError(f"A {owner} has no attribute {header!r}. {suggestion(header, known)}")
         read_back = typed([{header: value}], owner, lambda _: f"The new value for {name!r}")[0]
         for each in read_back.values():

@@ -10,6 +10,8 @@ import pytest
 
 from netrel.attributes.vocabulary import ATTRIBUTES, AVAILABILITY, Topic
 
+# Those that only netrel writes are tested with the maps.
+FOR_USERS = [name for name in ATTRIBUTES if not name.startswith("netrel_")]
 RATES = {"mtbf": 400, "mttr": 4}
 # A value, and what must stand beside it in place of RATES.
 SAMPLES = {
@@ -160,7 +162,7 @@ def answer(cli, tmp_path, monkeypatch):
     return of
 
 
-@pytest.mark.parametrize("name", ATTRIBUTES)
+@pytest.mark.parametrize("name", FOR_USERS)
 def test_in_a_file_it_acts_or_netrel_says_why_not(answer, name):
     (value, beside), topic, silent = SAMPLES[name], ATTRIBUTES[name].topic, []
     for place in PLACES:
@@ -171,7 +173,7 @@ def test_in_a_file_it_acts_or_netrel_says_why_not(answer, name):
     assert silent == DOES_NOT_BEAR.get(name, [])
 
 
-@pytest.mark.parametrize("name", ATTRIBUTES)
+@pytest.mark.parametrize("name", FOR_USERS)
 def test_as_a_what_if_it_acts_or_netrel_says_so_truly(answer, name):
     (value, beside), silent, untrue = SAMPLES[name], [], []
     for question in {QUESTIONS[AVAILABILITY], QUESTIONS[ATTRIBUTES[name].topic]}:

@@ -10,7 +10,7 @@ import shutil
 
 import pytest
 import typer
-from networks import ROOT
+from networks import CASES, ROOT
 
 from netrel.cli import COMMANDS
 
@@ -49,6 +49,8 @@ duct,500000,10
     "sites.csv": "node,out_of_service,equipment\nx,yes,\n",
     "groups.csv": "risk group,mtbf,mttr,members\ngrid,100000,3,x; y; A--B\n",
     "wanted.csv": "source,target,availability\nx,y,0.9\n",
+    "area.geojson": '{"type": "Feature", "properties": {"mtbf": 900, "mttr": 4}, "geometry": '
+    '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}}',
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
 # The least that each command needs.
@@ -65,6 +67,8 @@ BASE = {
     "design": "net.csv --require A B 0.99999",
     "pairs": "net.csv",
     "connectivity": "net.csv",
+    "ducts": "two-routes.geojson",
+    "disasters": "two-routes.geojson A B --radius 1km --link-availability 0.99",
     "sla": "net.csv --samples 3000",
     "uncertainty": "net.csv --error-factor 2 --samples 200",
     "estimate": "tickets.csv --start 2023-01-01 --end 2026-01-01",
@@ -103,6 +107,13 @@ VALUES = {
     "--column": "note=count",
     "--mirrored": "merge",
     "--layer": "IP",
+    "--snap": "1m",
+    "--where": "note!=4",
+    "--ducts": "50m",
+    "--hazards": "area.geojson",
+    "--within": "1m",
+    "--at-least": "90km",
+    "--radius": "2km",
     "--method": "factoring",
     ("--method", "connectivity"): "monte-carlo",
     "--top": "1",
@@ -177,6 +188,7 @@ def outcome(cli, tmp_path, monkeypatch):
         (tmp_path / name).write_text(text)
     for name in ("tickets.csv", "ntds-log.csv", "germany50.graphml"):
         shutil.copy(ROOT / "topologies" / name, tmp_path)
+    shutil.copy(CASES / "maps" / "two-routes.geojson", tmp_path)
     monkeypatch.chdir(tmp_path)
     inputs = set(tmp_path.iterdir())
 

@@ -1,13 +1,14 @@
 """Everything that `netrel analyze` says about one direction."""
 
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from netrel.analysis.connection.availability import with_notes
 from netrel.analysis.connection.path_finder import NEGLIGIBLE, PathFinder, finder_for, has_paths
 from netrel.analysis.options import Options
 from netrel.analysis.result import Path, Result, below_one
+from netrel.attributes.pieces import JUNCTION
 from netrel.engine.circuit import in_series
 from netrel.engine.routes.minimal_paths import RANKING
 from netrel.errors import LimitError
@@ -26,6 +27,11 @@ class Census:
     never_failing_links: int
     risk_groups: int
     out_of_service: int
+    # On a map, less junctions and with the pieces of a line as one. Else as for nodes and links.
+    sites: int
+    lines: int
+    never_failing_sites: int
+    never_failing_lines: int
 
 
 @dataclass(frozen=True)
@@ -55,16 +61,32 @@ class Overview:
 
 
 def census(network: Network) -> Census:
-    def never_failing(elements: range) -> int:
-        return sum(e not in network.failing and e not in network.absent for e in elements)
+    # A link that lies wholly in ducts has given all its failures to them.
+    in_ducts = (
+        e for d, links in network.ducts.members.items() if d in network.failing for e in links
+    )
+    not_always_up = network.failing.union(network.absent, in_ducts)
 
+    def never_failing(elements: Sequence[int]) -> int:
+        return sum(element not in not_always_up for element in elements)
+
+    sites: Sequence[int] = network.nodes
+    lines: Sequence[int] = network.links
+    if network.names.lines:
+        sites = [node for node in sites if not network.own[node].get(JUNCTION)]
+        wholes = network.names.lines.gathered(lines)
+        lines = [max(pieces, key=not_always_up.__contains__) for pieces in wholes]
     return Census(
         len(network.nodes),
         len(network.links),
         never_failing(network.nodes),
         never_failing(network.links),
-        len(set(network.risk_groups) - network.absent),
-        sum(element < network.links.stop for element in network.absent),
+        len(network.names.lines.gathered(set(network.risk_groups) - network.absent)),
+        len(network.names.lines.gathered(e for e in network.absent if e < network.links.stop)),
+        len(sites),
+        len(lines),
+        never_failing(sites),
+        never_failing(lines),
     )
 
 

@@ -66,10 +66,10 @@ class Symbols:
 
     def _name(self, element: int) -> str:
         network = self._network
+        if self._is_piece(element):
+            return str(self._runs.key(element))
         if LINE in network.own[element]:
-            return (
-                str(self._runs.key(element)) if self._is_piece(element) else network.names[element]
-            )
+            return network.names[element]
         if element in network.links:
             return "_".join(str(network.keys[end]) for end in network.ends_of(element)[:2])
         return str(network.keys[element] if element in network.nodes else network.names[element])

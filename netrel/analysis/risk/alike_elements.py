@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import networkx as nx
 
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.values import Values, has
 from netrel.attributes.vocabulary import FAILURE_DATA, LEVEL, LIFE, LINK, TYPE
 from netrel.errors import listing
@@ -35,8 +36,9 @@ def pools(network: Elements, logged: Collection[int]) -> tuple[dict[str, Pool], 
     for element, own in enumerate(network.own):
         name = own.get("equipment")
         values = network.catalogue.rows.get(name or "", {}) | own
-        idle = (own.get("optional") or own.get("out_of_service")) and element not in logged
-        if idle or (name is None and element in network.groups):
+        idle = any(map(own.get, ("optional", "out_of_service", JUNCTION))) and element not in logged
+        pieces = network.names.lines.whole(element)  # the first stands for its line
+        if idle or (name is None and element in network.groups) or element != pieces[0]:
             continue
         if values.get("count", 1) > 1 or network.amplifiers(element):
             redundant.append(element)
@@ -44,7 +46,7 @@ def pools(network: Elements, logged: Collection[int]) -> tuple[dict[str, Pool], 
         # A link that rides on others is cut with them, and not by a length of its own.
         role, layer = network.role(element), network.layer_of(element)
         is_cable = role == LINK and (layer is network.layers[-1] or "cuts_per_km_year" in values)
-        length = network.length_km(element) if is_cable else None
+        length = sum(network.length_km(piece) or 0.0 for piece in pieces) if is_cable else None
         by_length = _by_length(network, name, length)
         if name is None:
             alike = f"{role}s of underlay {layer.depth}" if layer.depth else f"{role}s"
@@ -96,7 +98,7 @@ def retyped(graph: nx.Graph, found: Mapping[str, Pool], figures: Mapping[str, Va
     """A copy in which each pooled element takes its failure data from its pool, as its type."""
     editor = Editor(graph)
     for name in figures:
-        for element in found[name].sizes:
+        for element in (e for first in found[name].sizes for e in editor.names.lines.whole(first)):
             own = {key: value for key, value in editor.own[element].items() if key not in _REPLACED}
             editor.replace(element, own | {"equipment": name}, ["equipment"], "an estimate")
     rows = catalogue(editor, figures)

@@ -78,7 +78,7 @@ def _estimates(
     notes += _tidied(filed, logged, period)
 
     def name_of(key: Any) -> str:
-        return network.names[key] if network and isinstance(key, int) else key
+        return network.names.whole(key) if network and isinstance(key, int) else key
 
     pooled: dict[str, alike_elements.Pool] = {}
     everyone: list[Hashable] = list(logged)
@@ -121,7 +121,7 @@ def _key(network: Elements | None, name: Hashable) -> int | str:
     names = network.names
     known = names.nodes_called(name) or names.others(str(name)) or network.called_below(name)
     if known or names.number(name) is not None:
-        return names.element(name)
+        return names.lines.whole(names.element(name))[0]
     return str(name).strip()
 
 

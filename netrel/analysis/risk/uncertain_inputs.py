@@ -94,8 +94,8 @@ class UncertainInputs:
         if isinstance(origin, precedence.FromType):
             return (TYPE, origin.equipment), UncertainInput(origin.equipment, TYPE)
         if origin not in precedence.DEFAULTED:
-            line = network.names.lines.whole(element)
-            return line[0], UncertainInput(network.names.of_key(network.names.key(line)), kind)
+            first = network.names.lines.whole(element)[0]
+            return first, UncertainInput(network.names.whole(element), kind)
         role = network.role(element)
         default = UncertainInput(f"the {role}s' default {name}", "default")
         return (origin, role, name, values[name]), default

@@ -184,10 +184,10 @@ def importances(direction: Direction, options: Options) -> Importances:
         birnbaum, down_if_up = map(float, of_lines.get(element) or influence.get(element, idle))
         saved = birnbaum * chances[element].down if len(own) < 2 else max(0.0, down - down_if_up)
         share = min(1.0, saved / down) if down else 0.0
-        key = network.names.key(whole := network.names.lines.whole(element))
+        whole = network.names.lines.whole(element)
         found[whole[0]] = Importance(
-            key,
-            network.names.of_key(key) if whole[1:] else network.names[element],
+            network.names.key(whole),
+            network.names.whole(element),
             network.kind(element),
             network.units[element].equipment,
             in_series(chances[e] for e in pieces).down if pieces[1:] else chances[element].down,

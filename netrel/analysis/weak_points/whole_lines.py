@@ -26,7 +26,7 @@ def of_wholes(
             for piece in pieces:
                 up, down = (np.full(2 * len(batch), each) for each in leaves[piece][:2])
                 up[2 * place : 2 * place + 2], down[2 * place : 2 * place + 2] = (1, 0), (0, 1)
-                varied[piece] = Chance(up, down)  # type: ignore[arg-type]
+                varied[piece] = Chance(up, down)
         downs = replay.bounds(varied, 2 * len(batch))[0].reshape(-1, 2).tolist()
         for pieces, (if_up, if_down) in zip(batch, downs, strict=True):
             found[pieces[0]] = Influence(max(0.0, if_down - if_up), if_up)

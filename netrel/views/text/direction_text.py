@@ -94,6 +94,11 @@ def routing_lines(network: Network, result: Result) -> list[str]:
 
 def never_failing(census: Census) -> str:
     out = f"; {census.out_of_service:,} out of service" if census.out_of_service else ""
+    if (census.sites, census.lines) != (census.nodes, census.links):
+        return (
+            f"{census.never_failing_sites:,} of {plural(census.sites, 'site')} and "
+            f"{census.never_failing_lines:,} of {plural(census.lines, 'line')}{out}"
+        )
     return (
         f"{census.never_failing_nodes:,} of {plural(census.nodes, 'node')} and "
         f"{census.never_failing_links:,} of {plural(census.links, 'link')}{out}"
