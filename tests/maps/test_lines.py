@@ -101,10 +101,10 @@ def test_results_name_lines():
 
 
 def test_a_what_if_takes_a_line_by_its_name():
-    graph = tee(cuts_per_km_year=30, mttr=12)
+    graph = tee(cuts_per_km_year=3, mttr=12)
     assert netrel.availability(netrel.what_if(graph, down=["trunk"]), "C", "D").availability == 0
     longer = netrel.what_if(graph, values={"trunk": {"length_km": 70}})
-    expected = netrel.availability(one_link(cuts_per_km_year=30, mttr=12, length_km=70), "A", "B")
+    expected = netrel.availability(one_link(cuts_per_km_year=3, mttr=12, length_km=70), "A", "B")
     assert netrel.availability(longer, "A", "B").unavailability == close(expected.unavailability)
     cut = netrel.what_if(graph, down=["trunk (km 5 to 10)"])
     assert netrel.availability(cut, "A", "B").availability == 0

@@ -23,6 +23,7 @@ from netrel.attributes.records import Flow
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Quantity, Values, has, read
 from netrel.attributes.vocabulary import AVAILABILITY, NODE, Topic
+from netrel.engine.circuit import in_series
 from netrel.errors import InputError, argument
 from netrel.model.direction import Direction
 from netrel.model.network import Network, Topology
@@ -142,7 +143,8 @@ def delivery(
         free = math.prod((1 - loss for loss in own.values()), start=1.0)
         free = free if blocking is None else 1 - read("blocking", blocking, "The blocking")
         # One failure at a time, as the paper has it: q / a is the rate times the repair time.
-        chances = [network.chances[element] for element in finder.failing(walk)]
+        lines = network.names.lines.gathered(finder.failing(walk))
+        chances = [in_series(network.chances[piece] for piece in pieces) for pieces in lines]
         up = 1 / (1 + sum(q / a if a else math.inf for a, q, _ in chances))
         phases = [_from_moments(*moments)] if moments else _phases(network, walk, service)
         total = Total(phases)
