@@ -1,0 +1,130 @@
+"""Find the discs that cut a direction.
+
+A disc cuts it only if it hits every *witness*, which is a path or a flow that carries the service.
+So take any centre in the area that is left. If a witness survives there, keep only the part of the
+area from which a disc reaches that witness. If none does, a cut is found, and the part from which a
+disc hits all of that cut is done with. Only the zones near what is left are ever drawn.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy import ndarray
+from shapely import Geometry
+
+from netrel.analysis.maps.exposure import Exposure
+from netrel.engine.budget import Budget
+from netrel.geometry.disc_fitting import Disc, centre_for, smallest_near
+from netrel.geometry.nearness import RADIUS, Shapes
+from netrel.geometry.plane import GEOD
+from netrel.geometry.zones import WORLD, Zones, polygons
+
+# In metres: the search for the smallest disc starts here, and widens by the factor.
+_FIRST_RADIUS, _WIDER = 100.0, 10
+
+
+class Region(NamedTuple):
+    """Connected centres of discs that cut. Each such disc hits all of one of the `cuts`."""
+
+    centre: ndarray
+    cuts: list[frozenset[int]]
+    rings: list[ndarray]  # the outline, and then its holes
+    area: float  # in square metres
+
+
+class _Piece(NamedTuple):
+    """Connected centres of discs that hit one cut."""
+
+    cut: frozenset[int]
+    area: Geometry
+    centre: ndarray
+
+
+class DiscSearch:
+    """Lengths are in metres. At the deadline a LimitError is raised, and what was found is kept."""
+
+    def __init__(self, exposure: Exposure, budget: Budget) -> None:
+        self.shapes = Shapes(exposure.courses, exposure.ends)
+        self.smallest: Disc | None = None
+        self.smallest_cut = frozenset[int]()
+        self._exposure, self._budget = exposure, budget
+        self._pieces, self._longest_edge = list[_Piece](), np.inf
+
+    def find_regions(self, radius: float) -> None:
+        zones = Zones(self.shapes, radius)
+        self._longest_edge = (
+            RADIUS * zones.slack
+        ) ** 0.5  # so short an edge is straight on any map
+        for cut, area, start in self._candidates(zones, zones.clear_of_ends()):
+            if (centre := centre_for(self.shapes, sorted(cut), start, radius)) is not None:
+                self._pieces.append(_Piece(cut, area, centre))
+
+    def regions(self) -> list[Region]:
+        """The largest first."""
+        pieces, found = sorted(self._pieces, key=lambda piece: -piece.area.area), []
+        inner = shapely.STRtree([piece.area.point_on_surface() for piece in pieces])
+        for area in polygons(shapely.union_all([piece.area for piece in pieces])):
+            if own := [pieces[index] for index in sorted(inner.query(area, "intersects"))]:
+                cuts = list(dict.fromkeys(piece.cut for piece in own))
+                rings = self._rings(area)
+                # An area is signed by the side of its ring that it lies on.
+                size = sum(GEOD.polygon_area_perimeter(*ring.T)[0] for ring in rings)
+                found.append(Region(own[0].centre, cuts, rings, size % (4 * np.pi * RADIUS**2)))
+        return sorted(found, key=lambda region: -region.area)
+
+    def _rings(self, area: Geometry) -> list[ndarray]:
+        plane, found = self.shapes.plane, []
+        for ring in shapely.get_rings(shapely.geometry.polygon.orient(area)):
+            if ring.bounds != WORLD.bounds:
+                longest = self._longest_edge * plane.scale(shapely.get_coordinates(ring)).min()
+                found.append(plane.degrees(shapely.get_coordinates(ring.segmentize(longest))))
+        return found
+
+    def find_smallest(self, most: float) -> None:
+        """Zones grow with the radius, so a search at one radius meets every smaller disc."""
+        radius = _FIRST_RADIUS
+        while True:
+            for cut, _, start in self._candidates(Zones(self.shapes, radius), WORLD):
+                disc = smallest_near(self.shapes, sorted(cut), start)
+                if disc and disc.radius < (self.smallest.radius if self.smallest else most):
+                    self.smallest, self.smallest_cut = disc, cut
+                    if disc.radius < 0.9 * radius:
+                        break  # to go on with smaller zones
+            least = self.smallest.radius if self.smallest else most
+            if not least or abs(least - radius) <= 1e-6 * radius:
+                return
+            radius = min(_WIDER * radius, least)
+
+    def _candidates(self, zones: Zones, allowed: Geometry) -> Iterator[_Piece]:
+        """Pieces that together hold every allowed centre that cuts. Their centres are guesses."""
+        exposure, hitting = self._exposure, dict[frozenset[int], Geometry]()
+        first = exposure.witness(()) or frozenset()
+        # Each area goes with the witnesses and cuts that have shaped it, each marked as which.
+        areas = polygons(zones.part_near(allowed, sorted(first)))
+        left = [(area, {(False, first)}) for area in areas]
+        while left:
+            self._budget.check("The search")
+            area, tried = left.pop()
+            hit = zones.holding(area.point_on_surface())
+            witness = exposure.witness(set(hit))
+            is_cut, shapes = (True, exposure.minimal(hit)) if witness is None else (False, witness)
+            if (is_cut, shapes) in tried:
+                continue  # a sliver that rounding has left
+            if is_cut and shapes not in hitting:
+                hitting[shapes] = allowed
+                for shape in shapes:
+                    hitting[shapes] = zones.part_near(hitting[shapes], [shape])
+                yield from self._pieces_of(shapes, hitting[shapes])
+            if is_cut:
+                rest = area.difference(hitting[shapes])
+            else:
+                rest = zones.part_near(area, sorted(shapes))
+            left += [(part, tried | {(is_cut, shapes)}) for part in polygons(rest)]
+
+    def _pieces_of(self, cut: frozenset[int], area: Geometry) -> Iterator[_Piece]:
+        for part in polygons(area):
+            self._budget.check("The search")
+            inner = shapely.get_coordinates(part.point_on_surface())
+            yield _Piece(cut, part, self.shapes.plane.degrees(inner)[0])
