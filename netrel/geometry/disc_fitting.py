@@ -10,7 +10,7 @@ from netrel.geometry.nearness import Shapes, reached_from, seen_from, to_steps
 from netrel.geometry.plane import GEOD
 
 # In metres: a radius under this counts as none.
-POINT = 1e-3
+_POINT = 1e-3
 # As a part of the radius: by how much a disc keeps off an end.
 _CLEARANCE = 1e-8
 _MOST_ROUNDS = 25
@@ -67,7 +67,8 @@ def smallest_near(shapes: Shapes, cut: Sequence[int], start: ndarray) -> Disc | 
                 break
             if not best or radius < best.radius:
                 best = Disc(radius, place)
-            if radius < POINT:
+            # Among steps that all leave one end, a disc can shrink towards that end for ever.
+            if radius < _POINT or (radius < 1 and _leaving(steps, shapes.ends).all(axis=1).any()):
                 return Disc(0.0, place)
         elif attempt > 3:
             break
@@ -86,6 +87,12 @@ def _away(ways: ndarray) -> _Measures:
     return _Measures(abs(ways), -np.exp(1j * np.angle(ways)))
 
 
+def _leaving(steps: ndarray, ends: ndarray) -> ndarray:
+    """For each end and step, whether the step has one of its two places there."""
+    gaps = np.array([abs(seen_from(end, steps.reshape(-1, 2))) for end in ends])
+    return (gaps.reshape(len(ends), -1, 2) < 1e-6).sum(axis=2) == 1
+
+
 def _leads(place: ndarray, steps: ndarray, ends: ndarray) -> _Measures:
     """For each step and end, a length that is positive if the step is the nearer of the two.
 
@@ -95,10 +102,9 @@ def _leads(place: ndarray, steps: ndarray, ends: ndarray) -> _Measures:
     gaps, to_ends = _away(to_steps(place, steps)), _away(seen_from(place, ends))
     lengths = to_ends.lengths[:, None] - gaps.lengths
     slopes = to_ends.slopes[:, None] - gaps.slopes
-    for row, end in enumerate(ends):
-        ways = seen_from(end, np.vstack([place, *steps]))
+    for row, leaves in enumerate(_leaving(steps, ends)):
+        ways = seen_from(ends[row], np.vstack([place, *steps]))
         way, ways = ways[0], ways[1:].reshape(-1, 2)
-        leaves = (abs(ways).min(axis=1) < 1e-6) & (abs(ways).max(axis=1) >= 1e-6)
         turns = np.exp(1j * (np.angle(ways[leaves].sum(axis=1)) - np.angle(way)))
         lengths[row, leaves], slopes[row, leaves] = (
             abs(way) * turns.real,

@@ -38,7 +38,7 @@ def drawn(sites, links, origin=(30, 50), kind=nx.MultiGraph):
         )
     for number, (tail, head, *bends) in enumerate(links):
         places = [at(origin, *point) for point in (sites[tail], *bends, sites[head])]
-        graph.add_edge(tail, head, label=f"L{number}", geometry=course_text(places))
+        graph.add_edge(tail, head, netrel_line=f"L{number}", geometry=course_text(places))
     return graph
 
 
@@ -76,7 +76,7 @@ class Plain:
         self.ways, self.ends = ways, [place_of(graph, end) for end in ends]
         self.courses = {node: [place_of(graph, node)] * 2 for node in graph}
         self.courses |= {
-            own["label"]: course_of(own["geometry"]) for *_, own in graph.edges(data=True)
+            own["netrel_line"]: course_of(own["geometry"]) for *_, own in graph.edges(data=True)
         }
 
     def radii(self, centres):
@@ -88,7 +88,7 @@ class Plain:
 
 def paths(graph, sources, targets, most=None):
     return [
-        {*(name for hop in path for name in hop[:2]), *(graph.edges[hop]["label"] for hop in path)}
+        {*(name for hop in path for name in hop[:2]), *(graph.edges[hop]["netrel_line"] for hop in path)}
         for source, target in itertools.product(sources, targets)
         for path in nx.all_simple_edge_paths(graph, source, target, most)
     ]
@@ -115,7 +115,7 @@ def posed(chance, origin, size, case):
     if case == "hops":
         routing = Routing(max_hops=2)
     elif case == "out":
-        next(own for *_, own in graph.edges(data=True) if own["label"] == "L1")[
+        next(own for *_, own in graph.edges(data=True) if own["netrel_line"] == "L1")[
             "out_of_service"
         ] = True
         ways = [way for way in ways if "L1" not in way]
@@ -126,7 +126,7 @@ def posed(chance, origin, size, case):
     elif case == "1+1":
         routing = Routing("1+1")
         ways = [
-            {*route.nodes, *(graph.edges[link]["label"] for link in route.links)}
+            {*route.nodes, *(graph.edges[link]["netrel_line"] for link in route.links)}
             for route in netrel.disasters(graph, "s0", "s1", routing=routing).routes
         ]
     elif case == "layers":
@@ -137,7 +137,7 @@ def posed(chance, origin, size, case):
         ):
             top.add_edge("s0", "s1", carried_by=" > ".join(walk))
             ways.append(
-                {*walk, *(graph.edges[*hop, 0]["label"] for hop in itertools.pairwise(walk))}
+                {*walk, *(graph.edges[*hop, 0]["netrel_line"] for hop in itertools.pairwise(walk))}
             )
         top = netrel.with_underlay(top, graph)
     return top, sources, routing, Plain(graph, [*sources, "s1"], ways)

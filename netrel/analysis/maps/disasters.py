@@ -15,7 +15,7 @@ from netrel.attributes.values import Quantity, read
 from netrel.attributes.vocabulary import Topic
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, Chance
-from netrel.errors import InputError, LimitError, argument, listing, plural, spelt, warn
+from netrel.errors import InputError, LimitError, argument, listing, spelt, warn
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 
@@ -178,8 +178,8 @@ def disasters_of(direction: Direction, radius: Quantity, budget: Budget) -> Disa
         return replace(found, already_cut=True, notes=(*notes, note))
     if found.great_circles:
         notes.append(
-            f"With no course, {plural(len(found.great_circles), 'link')} had to be taken as a great "
-            f"circle from end to end: {listing(found.great_circles)}. True courses may share more."
+            f"A link with no course is taken as a great circle: {listing(found.great_circles)}. "
+            "True courses may share more."
         )
     if found.unplaced:
         warn(
@@ -243,7 +243,8 @@ def _searched(found: Disasters, exposure: Exposure, budget: Budget) -> Disasters
         return replace(found, places=places)
     least, centre = search.smallest.radius, _degrees(search.smallest.centre)
     notes = found.notes
-    if not least and any(great_circle_km(centre, end) < 1e-3 for end in exposure.ends):
+    is_by_an_end = any(great_circle_km(centre, end) < 1e-3 for end in exposure.ends)
+    if not least and is_by_an_end and len(search.smallest_cut) > 1:
         notes += (
             "The routes all leave one end to the same side, so a disc of any size cuts them just "
             "beside it.",

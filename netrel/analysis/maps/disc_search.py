@@ -22,7 +22,7 @@ from netrel.geometry.plane import GEOD
 from netrel.geometry.zones import WORLD, Zones, polygons
 
 # In metres: the search for the smallest disc starts here, and widens by the factor.
-_FIRST_RADIUS, _WIDER = 100.0, 10
+_FIRST_RADIUS, _WIDER = 1000.0, 100
 
 
 class Region(NamedTuple):

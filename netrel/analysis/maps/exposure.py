@@ -1,4 +1,4 @@
-"""What of a direction a disaster can hit, where that lies, and whether its loss cuts the direction."""
+"""What of a direction a disaster can hit, where that lies, and which losses cut it."""
 
 import itertools
 from collections.abc import Collection, Iterable, Sequence
@@ -7,7 +7,7 @@ import numpy as np
 from numpy import ndarray
 
 from netrel.attributes.geography import Place, course_of, great_circle_km, located
-from netrel.attributes.pieces import JUNCTION, LINE
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.vocabulary import NODE
 from netrel.engine import blocks
 from netrel.engine.branching.witnesses import Witnesses
@@ -83,9 +83,10 @@ class Exposure:
     def _end(self, node: int) -> Place:
         if place := position(self.network, node):
             return place
+        table = spelt("load(nodes=FILE)", "--nodes FILE")
         raise InputError(
             f"{self.network.title(node)} has no position, so no disaster can be placed. Give the "
-            f"nodes latitude and longitude, in the file or with {spelt('load(nodes=FILE)', '--nodes FILE')}."
+            f"nodes latitude and longitude, in the file or with {table}."
         )
 
     def _places(self, element: int) -> list[Place]:
@@ -122,9 +123,7 @@ class Exposure:
 
     def names(self, elements: Iterable[int]) -> tuple[str, ...]:
         """The user's lines and sites, each once."""
-        network = self.network
-        names = (network.own[each].get(LINE) or network.names[each] for each in sorted(elements))
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys(map(self.network.names.whole, sorted(elements))))
 
     def names_of_shapes(self, shapes: Iterable[int]) -> tuple[str, ...]:
         return self.names(self.elements[shape] for shape in shapes)
