@@ -90,7 +90,7 @@ def _networks(job: Job, files: Sequence[Path]) -> dict[str, Network]:
     if len(files) == 1:
         return {first.file.name: first.network}
     names = [file.name for file in files]
-    networks = {}
+    networks: dict[str, Network] = {}
     for name, file in zip(names if len({*names}) == len(names) else files, files, strict=True):
         inputs = Inputs(file, first.reading, first.defaults, first.what_if, keep_routes=False)
         caught: list[warnings.WarningMessage] = []

@@ -31,7 +31,7 @@ def courses_of(texts: Sequence[object]) -> list[ndarray]:
 
 def as_geojson(course: ndarray) -> dict[str, Any]:
     """A line, cut where it crosses the date line, or a GIS would draw it round the Earth."""
-    parts, head, start = [], [], 0
+    parts, head, start = [], list[Any](), 0
     for step in np.flatnonzero(np.abs(np.diff(course[:, 0])) > 180).tolist():
         (x0, y0), (x1, y1) = course[step : step + 2]
         edge, across = np.copysign(180, x0), 360 - abs(x1 - x0)

@@ -82,7 +82,17 @@ def shared_stretches(
         is_branch = length > within and any(cell.on_long_run for cell, _ in chain)
         if length >= at_least_m or is_branch:
             found.append(_stretch(chain, strands))
+    _hold_to_whole([section.shares for stretch in found for section in stretch.sections])
     return sorted(found, key=lambda stretch: -stretch.length_km)
+
+
+def _hold_to_whole(sections: list[dict[int, float]]) -> None:
+    """Positions far along the axis are rounded, so a course's shares may add up to over 1."""
+    totals = Counter[int]()
+    for shares in sections:
+        totals.update(shares)
+    for shares in sections:
+        shares.update({course: share / max(totals[course], 1) for course, share in shares.items()})
 
 
 def _is_long(run: Run, at_least: float) -> bool:
@@ -167,7 +177,7 @@ def _stretch(chain: list[tuple[_Cell, bool]], strands: Strands) -> Stretch:
             points.append(strands.between(cell.start, cell.end)[:: -1 if backwards else 1])
             length += cell.end - cell.start
             metres.update(cell.metres)
-        shares = {i: min(1.0, metres[i] / strands.metres[i]) for i in sorted(metres)}
+        shares = {i: metres[i] / strands.metres[i] for i in sorted(metres)}
         sections.append(Section(length / 1000, strands.plane.degrees(_joined(points)), shares))
     course = _joined([section.course for section in sections])
     return Stretch(sum(section.length_km for section in sections), course, sections)

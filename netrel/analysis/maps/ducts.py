@@ -1,6 +1,6 @@
 """The stretches where links run side by side, in one network or in those of several owners."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -48,6 +48,7 @@ class Duct:
     networks: tuple[str, ...]
     geometry: dict[str, Any] = field(repr=False)
     _course: "ndarray" = field(repr=False, compare=False)
+    _drawn: Sequence[Drawn] = field(repr=False, compare=False)
 
     def _row(self) -> dict[str, Any]:
         ends = self._course[[0, -1], ::-1].round(6).ravel().tolist()
@@ -199,7 +200,7 @@ def _duct(stretch: "Stretch", links: Sequence[Drawn], names: Sequence[str]) -> D
     from netrel.geometry.courses import as_geojson
     from netrel.geometry.plane import length_km
 
-    shares, km = Counter[int](), Counter[str]()
+    shares, km = Counter[int](), defaultdict[str, float](float)
     for section in stretch.sections:
         shares.update(section.shares)
     for index, share in shares.items():
@@ -213,4 +214,5 @@ def _duct(stretch: "Stretch", links: Sequence[Drawn], names: Sequence[str]) -> D
         tuple(names[owner] for owner in owners),
         as_geojson(stretch.course),
         stretch.course,
+        [links[index] for index in shares],
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ from netrel.views.text.duct_text import distance, heading
 
 _SHARED, _OWNERS = COLOURS[0], (*COLOURS[1:3], *COLOURS[4:])
 _MOST_NUMBERED = 30
+_NOTE: dict[str, Any] = {"va": "bottom", "zorder": 4, "bbox": {"fc": "white", "lw": 0, "pad": 1}}
 # In points: round the map, and the least between the middles of two numbers.
 _MARGIN, _APART = 34, 19
 
@@ -45,15 +47,15 @@ def draw_ducts(found: Ducts, ax: Axes | None = None, top: int = 10) -> Axes:
     ducts = [_projected(duct._course, project) for duct in found]
     centre, scale = _fit(links, size)
     if found:
-        sharing = {name for duct in found for name in duct.links}
-        near = [line for line, e in zip(links, found._drawn, strict=True) if e.name in sharing]
+        sharing = {id(link) for duct in found for link in duct._drawn}
+        near = [line for line, e in zip(links, found._drawn, strict=True) if id(e) in sharing]
         if (closer := _fit(near, size))[1] > 2 * scale:
             centre, scale = closer
-            ax.text(2, 2, "Only a part of the map is shown", size=7, color="#666666", va="bottom")
+            ax.text(2, 2, "Only a part of the map is shown", size=7, color="#666666", **_NOTE)
 
-    def draw(lines: Sequence[ndarray], colour: object, thick: float, order: int) -> None:
+    def draw(lines: Sequence[ndarray], colour: str | list[str], thick: float, order: int) -> None:
         on_page = [(line - centre) * scale + size / 2 for line in lines]
-        drawn = LineCollection(on_page, colors=colour, linewidths=thick, zorder=order)  # type: ignore[arg-type]
+        drawn = LineCollection(on_page, colors=colour, linewidths=thick, zorder=order)
         drawn.set_capstyle("round")
         ax.add_collection(drawn, autolim=False).set_clip_path(frame)
 
@@ -126,4 +128,4 @@ def _scale_bar(ax: Axes, scale: float, project: Projection, latitude: float) -> 
         power = 10 ** math.floor(math.log10(most))
         km = max(step * power for step in (1, 2, 5) if step * power <= most)
         ax.plot([8, 8 + km / km_a_point], [16, 16], color=INK, linewidth=1.5, zorder=4)
-        ax.text(8, 19, distance(km), size=8, color=INK, va="bottom", zorder=4)
+        ax.text(8, 19, distance(km), size=8, color=INK, **_NOTE)
