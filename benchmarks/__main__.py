@@ -7,14 +7,25 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import first_runs, growth, loading, peers, processes, services, shapes, targets
+from benchmarks import (
+    first_runs,
+    growth,
+    loading,
+    maps,
+    peers,
+    processes,
+    services,
+    shapes,
+    targets,
+)
 
-GROUPS = (processes, first_runs, growth, targets, loading, shapes, services)
+GROUPS = (processes, first_runs, growth, targets, loading, shapes, services, maps)
 PARTS = {"peers": peers.compare} | {part.__name__: part for group in GROUPS for part in group.PARTS}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
 parser.add_argument("--zoo", type=Path, help="a folder with the Topology Zoo's GraphML files")
+parser.add_argument("--maps", type=Path, help="a folder with us-bluebird.kmz")
 parser.add_argument("--against", metavar="COMMIT", help="also time the exact sweep of this commit")
 arguments = parser.parse_args()
 if unknown := set(arguments.parts) - PARTS.keys():
@@ -26,6 +37,12 @@ if arguments.zoo:
     os.environ["NETREL_ZOO"] = str(arguments.zoo.resolve())  # the capped processes need it too
 else:
     print("Without --zoo, the cases on Topology Zoo networks are left out.\n")
+if arguments.maps:
+    if not (arguments.maps / maps.REAL_MAP).exists():
+        parser.error(f"{arguments.maps} has no {maps.REAL_MAP}")
+    os.environ["NETREL_MAPS"] = str(arguments.maps.resolve())
+else:
+    print("Without --maps, the cases on a real map are left out.\n")
 
 processor = (
     Path("/proc/cpuinfo").read_text().partition("model name")[2].split("\n")[0].strip("\t: ")

@@ -41,7 +41,7 @@ def _seconds(arguments: Sequence[object], cold: bool) -> float:
         return float("inf") if os.listdir(cache) else time.perf_counter() - start
 
 
-def _by_turns(
+def by_turns(
     first: Sequence[object], second: Sequence[object], rounds: int = 9
 ) -> tuple[float, float]:
     """The first's time, and its ratio to the second's."""
@@ -83,11 +83,11 @@ def startup() -> Iterator[Figure]:
     if zoo := zoo_folder():
         cases["`analyze` on Cogentco"] = _on_zoo(zoo / "Cogentco.graphml")
     for what, arguments in cases.items():
-        seconds, ratio = _by_turns(arguments, _NETWORKX)
+        seconds, ratio = by_turns(arguments, _NETWORKX)
         what = f"{what}, empty cache ({seconds:.2f} s), over `import networkx`"
         yield Figure(what, ratio, "×", at_most=2.5 if "bridge" in what else 3)
     if zoo:
-        ratios = sorted(_by_turns(_on_zoo(p), _NETWORKX, 1)[1] for p in zoo.glob("*.graphml"))
+        ratios = sorted(by_turns(_on_zoo(p), _NETWORKX, 1)[1] for p in zoo.glob("*.graphml"))
         what = f"The same for nine in ten of the Zoo's {len(ratios)} networks"
         yield Figure(what, ratios[-(len(ratios) // 10) - 1], "×", at_most=3)
 
@@ -109,7 +109,7 @@ def scripts() -> Iterator[Figure]:
             nx.write_graphml(graph, path)
             for peer, script in _SCRIPTS.items():
                 theirs = ["-c", _READ + script, path, *ends]
-                _, ratio = _by_turns(["-m", "netrel", "analyze", path, *ends], theirs, 5)
+                _, ratio = by_turns(["-m", "netrel", "analyze", path, *ends], theirs, 5)
                 speeds[peer].append(1 / ratio)
     for peer, each in speeds.items():
         yield Figure(f"`analyze`: speed over a {peer} script, least of {len(each)}", min(each), "×")

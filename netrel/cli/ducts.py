@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from netrel import ledger
 from netrel.attributes.vocabulary import NOTHING
 from netrel.cli import options as o
 from netrel.cli.command import command
@@ -70,6 +71,7 @@ def ducts(
     if plot:
         from netrel.views.plots.duct_map import draw_ducts
 
+        ledger.used("top")
         job.out.draw(draw_ducts(found, top=top), plot)
 
 
@@ -92,7 +94,7 @@ def _networks(job: Job, files: Sequence[Path]) -> dict[str, Network]:
     names = [file.name for file in files]
     networks: dict[str, Network] = {}
     for name, file in zip(names if len({*names}) == len(names) else files, files, strict=True):
-        inputs = Inputs(file, first.reading, first.defaults, first.what_if, keep_routes=False)
+        inputs = Inputs(file, first.reading, first.ground, first.defaults, first.what_if, False)
         caught: list[warnings.WarningMessage] = []
         try:
             with naming(file), warnings.catch_warnings(record=True) as caught:

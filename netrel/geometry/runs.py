@@ -13,8 +13,8 @@ from netrel.geometry.strands import Strands
 _WIDEST = np.cos(np.radians(50))
 # Strands that pass across each other at this angle or more, on the whole, only cross or meet,
 _CROSSING = np.sin(np.radians(9.5))
-# unless a quarter of the way they are parallel, to this angle.
-_PARALLEL = np.sin(np.radians(5))
+# unless they are parallel, to this angle, for a quarter of the way or for so many metres.
+_PARALLEL, _LONG_ENOUGH = np.sin(np.radians(5)), 200.0
 # As multiples of the distance asked for: the detail that is ignored, and the longest break in
 # a run. The outer of two strands is beside nothing for so long as they turn a corner.
 _DETAIL, _BREAK = 0.005, 2.0
@@ -139,8 +139,8 @@ def _unbroken(found: _Matches, gap: float) -> list[list[int]]:
 
 def _only_cross(found: _Matches, rows: list[int]) -> bool:
     sine, lengths = found.sine[rows], found.here[rows, 1] - found.here[rows, 0]
-    whole = lengths.sum()
-    return abs(sine @ lengths) > _CROSSING * whole and 4 * lengths @ (abs(sine) < _PARALLEL) < whole
+    whole, parallel = lengths.sum(), lengths @ (abs(sine) < _PARALLEL)
+    return abs(sine @ lengths) > _CROSSING * whole and parallel < min(whole / 4, _LONG_ENOUGH)
 
 
 def _run(found: _Matches, rows: list[int]) -> Run:

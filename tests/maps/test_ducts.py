@@ -120,7 +120,13 @@ def test_a_third_route_cuts_a_stretch_into_sections_and_loses_none():
     (found,) = shared_stretches(drawn([(0, 0), (700, 0)], [(0, 5), (700, 5)], third), 50, 500)
     assert [tuple(section.shares) for section in found.sections] == [(0, 1), (0, 1, 2), (0, 1)]
     assert found.sections[1].shares == pytest.approx({0: 2 / 7, 1: 2 / 7, 2: 200 / 1980}, rel=1e-3)
-    assert GEOD.line_length(*found.course.T) == pytest.approx(700, abs=1)
+    assert metres([found]) == [700]
+    assert GEOD.line_length(*found.course[[0, -1]].T) == pytest.approx(700, abs=1)
+
+
+def test_a_duct_at_a_crossing_is_found_however_wide_the_search():
+    courses = drawn([(-9000, 0), (9000, 0)], [(-9000, -9000), (0, 5), (600, 5), (9000, 9000)])
+    assert all(shared_stretches(courses, within, 500) for within in (10, 100, 5000))
 
 
 def test_both_branches_of_a_fork_are_kept():
@@ -300,7 +306,9 @@ def test_a_link_with_no_course_is_reported_and_not_taken_as_straight():
 def test_each_layer_is_searched_by_itself():
     top = graph_of(SIDE_BY_SIDE[0])
     top.add_edge("a1", "b1")
-    (duct,) = netrel.ducts(netrel.with_underlay(top, graph_of(*SIDE_BY_SIDE)))
+    with pytest.warns(netrel.NetrelWarning, match="No carried_by"):
+        layered = netrel.with_underlay(top, graph_of(*SIDE_BY_SIDE))
+    (duct,) = netrel.ducts(layered)
     assert duct.length_km == pytest.approx(2) and len(duct.links) == 2
 
 
@@ -381,10 +389,9 @@ def test_two_carriers(cli):
 
 
 def test_warnings_and_errors_name_the_file_that_they_are_about(cli, write):
-    graph = graph_of(*SIDE_BY_SIDE)
-    first = write("first.json", graph)
-    graph.edges["a0", "b0", 0].update(mtbf=1, mttr=9)
-    assert "second.json: The mtbf is below" in cli("ducts", first, write("second.json", graph)).err
+    first = write("first.json", graph_of(*SIDE_BY_SIDE))
+    run = cli("ducts", first, write("second.csv", "from,to\nA,B\nB,A\n"))
+    assert run.err.startswith("Warning: second.csv: ") and "(second.csv: A--B" in run.err
     run = cli("ducts", first, first.with_name("missing.kml"))
     assert run.refuses("missing.kml") and "first.json:" not in run.err
 
@@ -411,8 +418,8 @@ def test_what_is_written_keeps_names_as_text(cli, write, tmp_path, ending):
         (row,) = csv.DictReader(path.read_text("utf-8-sig").splitlines())
     else:
         text = zipfile.Path(path, "doc.kml").read_bytes() if ending == "kmz" else path.read_bytes()
-        data = ElementTree.fromstring(text).findall(".//{*}Placemark//{*}Data")
-        row = {each.get("name"): each.findtext("{*}value") for each in data}
+        data = ElementTree.fromstring(text).findall(".//{*}Placemark//{*}SimpleData")
+        row = {each.get("name"): each.text for each in data}
     assert (float(row["length_km"]), row["links"]) == (2, f"{name}; a1--b1")
 
 

@@ -10,7 +10,7 @@ _MOST_LINKS = 3
 
 
 def distance(km: float) -> str:
-    if km < 1:
+    if km < 0.9995:
         return f"{1000 * km:.3g} m" if km < 0.1 else f"{1000 * km:.0f} m"
     return f"{km:,.2f}".rstrip("0").rstrip(".") + " km"
 
