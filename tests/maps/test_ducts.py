@@ -305,10 +305,9 @@ def test_a_link_with_no_course_is_reported_and_not_taken_as_straight():
 
 def test_each_layer_is_searched_by_itself():
     top = graph_of(SIDE_BY_SIDE[0])
-    top.add_edge("a1", "b1")
-    with pytest.warns(netrel.NetrelWarning, match="No carried_by"):
-        layered = netrel.with_underlay(top, graph_of(*SIDE_BY_SIDE))
-    (duct,) = netrel.ducts(layered)
+    top.edges["a0", "b0", 0]["carried_by"] = "a0 > b0"
+    top.add_edge("a1", "b1", carried_by="a1 > b1")
+    (duct,) = netrel.ducts(netrel.with_underlay(top, graph_of(*SIDE_BY_SIDE)))
     assert duct.length_km == pytest.approx(2) and len(duct.links) == 2
 
 
