@@ -3,6 +3,7 @@
 import re
 
 from netrel.errors import InputError
+from netrel.io.maps.kinds import SIDECAR_ENDINGS
 
 _VISIO = ("a Visio drawing", "Open it in draw.io and save it as .drawio.")
 _PICTURE = "Give the drawing that it was made from, saved as .drawio or GraphML."
@@ -23,7 +24,7 @@ _BY_START = {
 
 
 def refuse_foreign(data: bytes, ending: str) -> None:
-    if ending in (".shx", ".dbf", ".prj", ".cpg"):
+    if ending in SIDECAR_ENDINGS and re.match(rb".{0,31}\0|[A-Z]+\[|[\w-]+\s*\Z", data, re.S):
         raise InputError("This is one part of a shapefile. Give the .shp file beside it.")
     if found := _named(data, ending):
         raise InputError(f"This is {found[0]}, which netrel does not read. {found[1]}")

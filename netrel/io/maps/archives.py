@@ -4,10 +4,11 @@ import io
 import posixpath
 import zipfile
 import zlib
+from pathlib import PurePosixPath
 
 from netrel.errors import InputError, LimitError
 from netrel.io.files import check_count, check_size
-from netrel.io.maps.kinds import MEMBER_ENDINGS, SIDECAR_ENDINGS, ZIP_STARTS, is_litter
+from netrel.io.maps.kinds import MEMBER_ENDINGS, SIDECAR_ENDINGS, ZIP_STARTS
 
 _MOST_DEPTH, _MOST_MEMBERS = 5, 100_000
 # Indexes and metadata of shapefiles, and the icons of a KMZ.
@@ -40,13 +41,15 @@ class Archive:
         check_count(self._count, "files in it", _MOST_MEMBERS)
         for member in archive.infolist():
             name = folder + posixpath.normpath(_name(member).replace("\\", "/")).lstrip("/")
-            if member.is_dir() or is_litter(name) or name.lower().endswith(_IDLE):
+            if member.is_dir() or _is_litter(name) or name.lower().endswith(_IDLE):
                 continue
             if not name.lower().endswith((*MEMBER_ENDINGS, *SIDECAR_ENDINGS)):
                 self.others.append(name)
             elif (content := self._unpack(archive, member)).startswith(ZIP_STARTS):
                 self.inner.append(name)
                 self._open(content, f"{name}/", depth + 1)
+            elif name.lower().endswith(".json") and b'"Feature' not in content:
+                self.others.append(name)
             elif self.members.setdefault(name, content) != content:
                 raise InputError(f"The archive has two files called {name!r}. Keep one.")
 
@@ -64,6 +67,12 @@ class Archive:
                 self._size += len(chunk)
                 check_size(self._size)
         return bytes(content)
+
+
+def _is_litter(member: str) -> bool:
+    """Whether macOS put it in an archive beside the real file."""
+    path = PurePosixPath(member)
+    return "__MACOSX" in path.parts or path.name.startswith(("._", ".DS_Store"))
 
 
 def _name(member: zipfile.ZipInfo) -> str:

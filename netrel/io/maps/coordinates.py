@@ -11,6 +11,7 @@ from netrel.errors import InputError, warn
 from netrel.io.maps.features import Feature
 
 _WGS84 = re.compile(r"(?i)(urn:|https?:|epsg:|ogc:).*\b(4326|4979|CRS:?84h?)|CRS:?84|WGS ?84")
+_MARGIN = 15  # in degrees: one zone of UTM often serves a whole country
 _EXPORT = "Export the map in WGS 84 (EPSG:4326)"
 
 
@@ -100,7 +101,10 @@ def _transformed(places: ndarray, system: str) -> ndarray | None:
         if crs.is_geographic or crs.is_projected:
             # These formats all have east first, whatever order the system's definition has.
             transformer = pyproj.Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)
-            return np.column_stack(transformer.transform(*places.T))
+            moved = np.column_stack(transformer.transform(*places.T))
+            if crs.is_projected and crs.area_of_use and _on_earth(moved).all():
+                _mind_region(moved, crs.name, *crs.area_of_use.bounds)
+            return moved
     except pyproj.exceptions.ProjError:
         pass
     finally:
@@ -110,3 +114,14 @@ def _transformed(places: ndarray, system: str) -> ndarray | None:
         raise InputError(f"{unknown}. {_EXPORT}.")
     warn(f"{unknown}. Its numbers were read as degrees on WGS 84. {_EXPORT} to be sure.")
     return None
+
+
+def _mind_region(places: ndarray, name: str, *bounds: float) -> None:
+    west, south, east, north = bounds
+    width = east - west + (360 if east < west else 0)
+    inside = (places[:, 0] - west + _MARGIN) % 360 <= width + 2 * _MARGIN
+    if not (inside & (places[:, 1] >= south - _MARGIN) & (places[:, 1] <= north + _MARGIN)).any():
+        warn(
+            f"The map lies far from where its coordinate system, {name!r}, is meant for, so its "
+            "lengths may be wrong. Check the system in a GIS, and that east comes before north."
+        )

@@ -1,7 +1,7 @@
 """What a map file holds, whatever its format, in degrees of longitude and latitude."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy import ndarray
 
@@ -38,6 +38,14 @@ def set_origin(values: Values, name: str, origin: str) -> None:
     own = [value for key, value in values.items() if key.lower() == name]
     if origin and origin not in own:
         values[f"map_{name}" if own else name] = origin
+
+
+def add_value(values: Values, key: str, value: Any) -> None:
+    """A name that is used again with another value gets a number."""
+    free, number = key, 1
+    while values.setdefault(free, value) != value and number < 100:
+        number += 1
+        free = f"{key} ({number})"
 
 
 def title(values: Values) -> str:

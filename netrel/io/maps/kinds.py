@@ -4,12 +4,12 @@ import io
 import os
 import re
 import zipfile
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from netrel.io.files import FilePath, suffix
 
 KML, ARCHIVE, SHAPEFILE, GEOPACKAGE = "KML", "archive", "shapefile", "GeoPackage"
-MEMBER_ENDINGS = (".kml", ".kmz", ".shp", ".gpkg", ".geojson", ".zip")
+MEMBER_ENDINGS = (".kml", ".kmz", ".shp", ".gpkg", ".geojson", ".json", ".zip")
 SIDECAR_ENDINGS = (".shx", ".dbf", ".prj", ".cpg")
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 # The first tag, after any declaration and comments.
@@ -27,7 +27,7 @@ def map_kind(data: bytes, ending: str) -> str | None:
     root = _ROOT.match(data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe"))
     if root and root[1] in (b"kml", b"Document", b"Folder", b"Placemark"):
         return KML if root[1] == b"kml" or ending == ".kml" or b"Placemark" in data else None
-    return KML if ending == ".kml" and b"<!ENTITY" in data[:20_000] else None
+    return KML if ending == ".kml" and not root and b"<kml" in data else None
 
 
 def _holds_maps(data: bytes, ending: str) -> bool:
@@ -37,13 +37,8 @@ def _holds_maps(data: bytes, ending: str) -> bool:
         names = zipfile.ZipFile(io.BytesIO(data)).namelist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return ending == ".zip"  # the reader says what is wrong
-    return any(suffix(name) in MEMBER_ENDINGS and not is_litter(name) for name in names)
-
-
-def is_litter(member: str) -> bool:
-    """Whether macOS put it in an archive beside the real file."""
-    path = PurePosixPath(member)
-    return "__MACOSX" in path.parts or path.name.startswith(("._", ".DS_Store"))
+    is_office_file = "[Content_Types].xml" in names or "mimetype" in names
+    return not is_office_file and any(suffix(name) in MEMBER_ENDINGS for name in names)
 
 
 def sidecars(path: FilePath) -> dict[str, Path]:

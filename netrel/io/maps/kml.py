@@ -3,18 +3,20 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from netrel.attributes.definitions import parse_json
 from netrel.attributes.values import Values
-from netrel.errors import InputError, listing, plural
+from netrel.errors import InputError, listing, plural, warn
 from netrel.io import xml
+from netrel.io.document import Document
 from netrel.io.files import check_count
+from netrel.io.leftovers import pass_over
 from netrel.io.maps import balloons, kml_shapes
 from netrel.io.maps.coordinates import in_degrees
-from netrel.io.maps.features import OURS, Feature, Map, set_origin, title
+from netrel.io.maps.features import OURS, Feature, Map, add_value, set_origin, title
 
 # In a file that netrel wrote: the names whose values are JSON, and what starts each placemark's id
 # and description.
@@ -33,9 +35,15 @@ def read(text: str) -> tuple[Map, list[str]]:
     """The map, and the addresses of its network links."""
     root = xml.parse_ignoring_prefixes(text)
     reader = _Reader(root)
-    features = list(reader.features([root] if root.tag != "kml" else list(root), None))
-    features = [each for _, each in sorted(features, key=lambda pair: pair[0])]
+    numbered = reader.features([root] if root.tag != "kml" else root, None)
+    features = [each for _, each in sorted(numbered, key=lambda pair: pair[0])]
     unread = [f"{what} ({count:,})" for what, count in reader.unread.items()]
+    if reader.folder_data:
+        what = "the data of the document and its folders"
+        pass_over(Document(unread=unread), what, reader.folder_data, "data")
+    if reader.drawn:
+        tags = listing(f"<{tag}>" for tag in reader.drawn)
+        warn(f"Not read: the shapes in {tags}. Save the map again from Google Earth or a GIS.")
     return Map(in_degrees(features, None), unread, reader.ours), reader.links
 
 
@@ -43,6 +51,8 @@ class _Reader:
     def __init__(self, root: Element) -> None:
         self.links: list[str] = []
         self.unread: Counter[str] = Counter()
+        self.drawn: dict[str, None] = {}  # the tags that were not read, and have coordinates
+        self.folder_data: Values = {}
         self.ours: Values | None = None
         self._json_names: set[str] = set()
         self._count = 0
@@ -52,11 +62,15 @@ class _Reader:
             for schema in root.iter("Schema")
             for each in schema
         }
+        # KML 2.0 lets a schema name a kind of placemark, with a tag for each of its fields.
+        self._kinds = {each.get("name") for each in root.iter("Schema") if each.get("parent")}
 
-    def features(self, items: Any, folders: list[str] | None) -> Iterator[tuple[float, Feature]]:
+    def features(
+        self, items: Iterable[Element], folders: list[str] | None
+    ) -> Iterator[tuple[float, Feature]]:
         """Each after its place in the order. The outermost document is no folder."""
         for item in items:
-            if item.tag == "Placemark":
+            if item.tag == "Placemark" or item.tag in self._kinds:
                 yield self._placemark(item, "/".join(folders or ()))
             elif item.tag in _CONTAINERS:
                 name = _name(item) if folders is not None or item.tag == "Folder" else ""
@@ -66,7 +80,12 @@ class _Reader:
             elif item.tag == "ExtendedData":
                 self._take_ours(dict(self._data(item)))
             elif item.tag not in _LOOKS and item.tag not in ("name", "Schema"):
-                self.unread[f"<{item.tag}> in the document and its folders"] += 1
+                self._pass_over(item, "the document and its folders")
+
+    def _pass_over(self, element: Element, where: str) -> None:
+        self.unread[f"<{element.tag}> in {where}"] += 1
+        if not element.tag.endswith("Overlay") and element.find(".//coordinates") is not None:
+            self.drawn[element.tag] = None
 
     def _take_ours(self, data: Values) -> None:
         if OURS in data:
@@ -74,24 +93,17 @@ class _Reader:
                 raise InputError("The file holds several networks that netrel wrote. Keep one.")
             self.ours = dict(parse_json(data.pop(OURS), f"The document's {OURS!r} data"))
         self._json_names.update(parse_json(data.pop(JSON_NAMES, "[]"), f"The {JSON_NAMES!r} data"))
-        if data:
-            self.unread[f"the data {listing(map(repr, data))} of a document or folder"] += 1
+        self.folder_data |= data
 
     def _placemark(self, placemark: Element, folder: str) -> tuple[float, Feature]:
         self._count += 1
         check_count(self._count, "placemarks")
         number = re.fullmatch(OUR_ID + r"(\d{1,9})", placemark.get("id", ""))
-        values: Values = {}
-        for child in placemark:
-            if child.tag == "ExtendedData":
-                for key, value in self._data(child, exact=bool(number)):
-                    _add(values, key, value)
-            elif child.tag not in _READ and child.tag not in _LOOKS:
-                self.unread[f"<{child.tag}> in placemarks"] += 1
+        values = self._values(placemark, exact=bool(number))
         name = _name(placemark)
         self._describe(values, placemark, name)
         if address := placemark.findtext("address", "").strip():
-            _add(values, "address", address)
+            add_value(values, "address", address)
         # The name and the folder that netrel wrote come from the values, unless they were edited.
         if name and not (number and name == shown(title(values))):
             values = _named(values, name)
@@ -100,6 +112,22 @@ class _Reader:
         place = f"placemark {self._count}"
         order = int(number[1]) if number else float("inf")
         return order, kml_shapes.feature(values, place, placemark)
+
+    def _values(self, placemark: Element, exact: bool) -> Values:
+        """They are `exact` where netrel wrote them, and so keep their types and their spaces."""
+        values: Values = {}
+        for child in placemark:
+            if child.tag == "ExtendedData":
+                for key, value in self._data(child, exact):
+                    add_value(values, key, value)
+            elif (placemark.tag, child.tag) in self._types:
+                values.update(self._typed(placemark.tag, child.tag, child))
+            elif child.tag not in _READ and child.tag not in _LOOKS:
+                self._pass_over(child, "placemarks")
+            elif child.tag in kml_shapes.GROUPS:
+                for stray in kml_shapes.strays(child):
+                    self._pass_over(stray, "placemarks")
+        return values
 
     def _data(self, extended: Element, exact: bool = False) -> Iterator[tuple[str, Any]]:
         for item in extended:
@@ -110,15 +138,19 @@ class _Reader:
                         self.unread[f"<{each.tag}> in placemarks"] += 1
                     elif exact:
                         yield each.get("name", ""), self._as_written(each)
-                    elif text := (each.text or "").strip():
-                        kind = self._types.get((schema, name := each.get("name", "")), "")
-                        yield name, xml.typed_text(name, _TYPES.get(kind, kind), text)
+                    else:
+                        yield from self._typed(schema, each.get("name", ""), each)
             elif item.tag == "Data":
                 if text := item.findtext("value", "").strip():
                     yield item.get("name") or item.findtext("displayName", "data"), text
             else:  # another program's own XML
                 leaves = (leaf for leaf in item.iter() if not len(leaf))
                 yield from ((leaf.tag, text) for leaf in leaves if (text := _text(leaf)))
+
+    def _typed(self, schema: str, name: str, data: Element) -> Iterator[tuple[str, Any]]:
+        if text := (data.text or "").strip():
+            kind = self._types.get((schema, name), "")
+            yield name, xml.typed_text(name, _TYPES.get(kind, kind), text)
 
     def _as_written(self, data: Element) -> Any:
         text = data.text or ""
@@ -138,9 +170,9 @@ class _Reader:
         from_data = set(values)
         for key, value in pairs:
             if key not in from_data:
-                _add(values, key, self._short(value))
+                add_value(values, key, value)
         if text and text != name and not (pairs and text in values.values()):
-            _add(values, "description", self._short(text))
+            add_value(values, "description", self._short(text))
 
     def _short(self, text: str) -> str:
         if len(text) <= _LONGEST_TEXT:
@@ -165,14 +197,6 @@ def _text(element: Element | None) -> str:
 
 def _name(element: Element) -> str:
     return _text(element.find("name"))
-
-
-def _add(values: Values, key: str, value: Any) -> None:
-    """A name that is used again with another value gets a number."""
-    free, number = key, 1
-    while values.setdefault(free, value) != value and number < 100:
-        number += 1
-        free = f"{key} ({number})"
 
 
 def _named(values: Values, name: str) -> Values:

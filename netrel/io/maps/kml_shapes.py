@@ -11,9 +11,9 @@ from netrel.attributes.values import Values
 from netrel.errors import InputError
 from netrel.io.maps.features import Feature
 
-_GROUPS = ("MultiGeometry", "MultiTrack", "GeometryCollection", "MultiLineString", "MultiPolygon")
+GROUPS = ("MultiGeometry", "MultiTrack", "GeometryCollection", "MultiLineString", "MultiPolygon")
 _LINES = ("LineString", "LinearRing", "Track")
-GEOMETRIES = (*_GROUPS, *_LINES, "Point", "Polygon", "Model")
+GEOMETRIES = (*GROUPS, *_LINES, "Point", "Polygon", "Model")
 
 
 def feature(values: Values, place: str, placemark: Element) -> Feature:
@@ -36,9 +36,18 @@ def feature(values: Values, place: str, placemark: Element) -> Feature:
 
 def _shapes(parent: Element) -> Iterator[Element]:
     for child in parent:
-        if child.tag in _GROUPS:
+        if child.tag in GROUPS:
             yield from _shapes(child)
         elif child.tag in GEOMETRIES:
+            yield child
+
+
+def strays(group: Element) -> Iterator[Element]:
+    """What a group of shapes holds that is none, and yet has something in it."""
+    for child in group:
+        if child.tag in GROUPS:
+            yield from strays(child)
+        elif child.tag not in GEOMETRIES and len(child):
             yield child
 
 
@@ -79,6 +88,8 @@ def _rows(word: str, place: str) -> list[tuple[float, float]]:
     numbers = word.strip(",").split(",")
     # Google Earth takes commas between places too. Without a point they may be decimal commas.
     run_on = len(numbers) % 3 == 0 and all("." in number for number in numbers[::3] + numbers[1::3])
+    if len(numbers) == 4 and ["." in number for number in numbers[:3]] == [True, True, False]:
+        del numbers[3]  # a measure, after the height
     try:
         if len(numbers) in (2, 3) or run_on:
             return [(float(x), float(y)) for x, y in zip(numbers[::3], numbers[1::3], strict=True)]

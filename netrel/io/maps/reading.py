@@ -2,7 +2,6 @@
 
 import contextlib
 import posixpath
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +11,7 @@ from netrel import collector
 from netrel.attributes.definitions import parse_json
 from netrel.errors import InputError, NetrelError, listing, plural, warn
 from netrel.io.files import check_count, check_size, decode, laid_out, naming, read_bytes, suffix
-from netrel.io.maps import date_line, geojson_features, kinds, kml
+from netrel.io.maps import date_line, geojson_features, geopackages, kinds, kml, shapefiles
 from netrel.io.maps.archives import Archive
 from netrel.io.maps.features import Map, set_origin
 from netrel.io.source import Source
@@ -27,7 +26,7 @@ def read_map(source: Source) -> Map:
     """KML, KMZ, a shapefile, a GeoPackage, GeoJSON, or a zip of any of them."""
     if not fits(source):
         raise InputError("This is not a map. Give KML, KMZ, GeoJSON, a shapefile or a GeoPackage.")
-    with laid_out(), _each_warning_once():
+    with laid_out():
         found = _read(source)
     if found.ours is not None:
         found.features = list(map(date_line.mended, found.features))
@@ -43,19 +42,17 @@ def _read(source: Source) -> Map:
         found, links = kml.read(source.text)
         _report_links(found, links)
         return found
-    from netrel.io.maps import gis
-
     if source.map_kind == kinds.GEOPACKAGE:
         log = Path(f"{source.path}-wal")
         if log.is_file() and log.stat().st_size:
             warn(f"Changes in {log.name} were not read. Close the GIS that has the map open.")
-        return gis.read_geopackage(source.data)
+        return geopackages.read(source.data)
     sidecars = {}
     for ending, path in kinds.sidecars(source.path).items():
         with naming(path):
             sidecars[ending] = read_bytes(path, may_be_empty=True)
     check_size(len(source.data) + sum(map(len, sidecars.values())))
-    return gis.read_shapefile(source.data, sidecars, Path(source.path).stem)
+    return shapefiles.read(source.data, sidecars, Path(source.path).stem)
 
 
 def _read_archive(archive: Archive) -> Map:
@@ -84,9 +81,9 @@ def _read_archive(archive: Archive) -> Map:
     if len(owners) > 1:
         raise InputError(f"{listing(owners)} are each a network that netrel wrote. Give one.")
     _report_links(whole, outside)
-    shapefiles = {name[:-4].lower() for name in names if suffix(name) == ".shp"}
+    stems = {name[:-4].lower() for name in names if suffix(name) == ".shp"}
     strays = [n for n in archive.members if suffix(n) in kinds.SIDECAR_ENDINGS]
-    strays = [name for name in strays if name[:-4].lower() not in shapefiles]
+    strays = [name for name in strays if name[:-4].lower() not in stems]
     _report_others(whole, archive.others + strays)
     whole.unread = list(dict.fromkeys(whole.unread))
     return whole
@@ -96,19 +93,17 @@ def _read_member(
     archive: Archive, folded: dict[str, str], name: str, layer: str
 ) -> tuple[Map, list[str]]:
     data, ending = archive.members[name], suffix(name)
-    if ending == ".geojson":
+    if ending in (".geojson", ".json"):
         if not geojson_features.fits(content := parse_json(decode(data))):
             raise InputError("This is not GeoJSON. Export it again.")
         return geojson_features.read(content), []
     if ending not in (".shp", ".gpkg"):
         return kml.read(decode(data))
-    from netrel.io.maps import gis
-
     if ending == ".gpkg":
-        return gis.read_geopackage(data), []
+        return geopackages.read(data), []
     beside = {end: folded.get(name[:-4].lower() + end) for end in kinds.SIDECAR_ENDINGS}
     sidecars = {end: archive.members[each] for end, each in beside.items() if each}
-    return gis.read_shapefile(data, sidecars, layer), []
+    return shapefiles.read(data, sidecars, layer), []
 
 
 def _layer_names(members: list[str]) -> list[str]:
@@ -149,13 +144,3 @@ def _naming_member(name: str) -> Iterator[None]:
     except NetrelError as error:
         error.args = (f"In {name!r}: {error}",)
         raise
-
-
-@contextlib.contextmanager
-def _each_warning_once() -> Iterator[None]:
-    """An archive may have hundreds of layers with the same fault."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    for each in {str(each.message): each for each in caught}.values():
-        warnings.warn(each.message, stacklevel=2)
