@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from netrel.analysis.question import reads
+from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
@@ -19,6 +20,7 @@ from netrel.views.text.as_json import fields
 _MAP = AVAILABILITY | Topic.PICTURE
 # What each kind reads.
 _PLOTS = {
+    "map": Topic.STRUCTURE | Topic.PICTURE,
     "paths": _MAP,
     "cuts": _MAP,
     "importance": _MAP,
@@ -139,22 +141,24 @@ def plot(
     source: o.Source = None,
     target: o.Target = None,
     kind: Annotated[
-        str,
+        str | None,
         option(
             "NAME",
-            "A map of paths, cuts or importance; bars of importance; or the availability against "
-            "the elements' own, as a curve or in nines.",
+            "A map of paths (the default), cuts or importance; bars of importance; the "
+            "availability against the elements' own, as a curve or in nines; or the whole map, "
+            "which is the default if there is no direction.",
         ),
-    ] = "paths",
+    ] = None,
     top: Annotated[
         int | None, option("N", "How many paths or cuts (default 5), or bars (15).", min=1)
     ] = None,
 ) -> None:
-    """A picture of where one direction is weak.
+    """A picture of where one direction is weak, or of the whole network.
 
     \b
     Example:
       netrel plot topologies/germany50.graphml Berlin Muenchen -o weakest.png
+      netrel plot topologies/germany50.graphml -o map.png
     """
     from netrel.analysis.connection.availability import compute
     from netrel.analysis.weak_points.curves import availability_curve, scaled_curve
@@ -165,13 +169,25 @@ def plot(
     from netrel.views.plots.availability_curve import draw_availability_curve, draw_nines
     from netrel.views.plots.importance_bars import draw_importance_bars
     from netrel.views.plots.importance_map import draw_importance
+    from netrel.views.plots.network_map import draw_network
     from netrel.views.plots.path_map import checked_top, draw_weakest_paths
     from netrel.views.plots.scene import titled
 
+    is_named = source is not None or top is not None or job.routing != Routing()
+    job.out.will_write(pictures=[output])
+    if kind is None:
+        kind = "paths" if is_named or len(job.inputs.network.subscribers) == 2 else "map"
     if kind not in _PLOTS:
         raise InputError(f"There is no plot {kind!r}. {suggestion(kind, _PLOTS)}")
     reads(_PLOTS[kind])
-    job.out.will_write(pictures=[output])
+    if kind == "map":
+        if is_named:
+            raise InputError(
+                "The whole map has no direction, routing or --top. Leave those out, or choose "
+                "another --kind."
+            )
+        job.out.draw(draw_network(job.inputs.network, job.inputs.file.name), output)
+        return
     direction = job.minded(source, target)
     if kind == "curve":
         points = availability_curve(direction, job.options)

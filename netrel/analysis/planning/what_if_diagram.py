@@ -4,11 +4,13 @@ import statistics
 from contextlib import suppress
 from typing import NamedTuple
 
+from netrel.analysis.weak_points.on_paths import on_paths
+from netrel.attributes.pieces import JUNCTION
 from netrel.engine import strategy
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import Chance, Circuit
 from netrel.engine.replay.backward_pass import whole_diagrams
-from netrel.engine.replay.decision_diagram import Decisions, reduced
+from netrel.engine.replay.decision_diagram import ENDS, Decisions, reduced
 from netrel.engine.solver import Solver
 from netrel.errors import LimitError
 from netrel.model.direction import Direction
@@ -32,14 +34,24 @@ class Recorded(NamedTuple):
     cores: list[Decisions]
     whole: bool
 
+    def elements(self, count: int) -> set[int]:
+        """Those that it rests on, of the network's `count`."""
+        parts = {part for _, inputs in self.circuit.gates for part in inputs}
+        parts.update(self.factors, *(core.parts[ENDS:].tolist() for core in self.cores))
+        return parts.intersection(range(count))
+
 
 def recorded(direction: Direction, budget: Budget) -> Recorded | None:
-    """None if it is too large or too late. Every element is a part, since any may be taken out."""
+    """None if it is too large or too late. All that is shown is a part, and may be taken out."""
     network = direction.network
     elements = len(network.keys)
-    if elements > MOST_ELEMENTS or budget.expired:
+    unseen = {node for node in network.nodes if network.own[node].get(JUNCTION)}
+    unseen -= {*network.failing, *direction.terminals}
+    if budget.expired or (
+        elements > MOST_ELEMENTS and len(on_paths(direction) - unseen) > MOST_ELEMENTS
+    ):
         return None
-    solver = Solver(direction.problem(range(elements)), elements, True, budget)
+    solver = Solver(direction.problem(set(range(elements)) - unseen), elements, True, budget)
     with suppress(LimitError):
         cores = whole_diagrams(solver, MOST_NODES, "", budget)
         return Recorded(solver.circuit, list(solver.factors), cores, True)

@@ -1,5 +1,6 @@
 """What every picture of the topology has: grey nodes and links, labels, a scale, bars."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,11 +11,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.patches import FancyArrowPatch, PathPatch, Rectangle
+from matplotlib.path import Path
 from numpy import ndarray
 
 from netrel.model.network import Network
 from netrel.views import text
+from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.figures import COLOURS, GREY, INK, LITERAL
 from netrel.views.plots.labels import Label, placed
 from netrel.views.plots.lettering import width as text_width
@@ -33,6 +36,10 @@ _SUBSCRIBER: dict[str, Any] = {
 _LABEL_ALL_UP_TO = 70
 _PART = "Only a part of the network is shown"
 _NODES = {"#777777": "Node that can fail", "white": "Node that never fails"}
+_DUCT, _DUCT_WIDTH = "#F7DC6F", 9
+_HAZARD, _HAZARD_EDGE = "#C0392B26", "#C0392B80"
+_MOST_HAZARDS_NAMED = 12
+_KM_A_DEGREE = 111.2
 # In points: the labels left of the bars, the least room for them all, and a line of a note.
 _BAR_LABELS, _SIDE, _NOTE_LINE = 62, 170, 10
 
@@ -45,27 +52,39 @@ def base_keys(network: Network, terminals: Sequence[int]) -> list[Line2D]:
     """What a legend needs to explain `draw_base`."""
     dot: dict[str, Any] = {"marker": "o", "markeredgecolor": "#555555", "linestyle": ""}
     keys = [Line2D([], [], label="Subscriber", **_SUBSCRIBER)] if terminals else []
-    used = {fill for node, fill in enumerate(_fills(network)) if node not in terminals}
+    fills = _fills(network)
+    used = {fills[node] for node in sites(network) if node not in terminals}
     keys += [Line2D([], [], color=f, label=name, **dot) for f, name in _NODES.items() if f in used]
     if not network.absent.isdisjoint(network.links):
         keys.append(Line2D([], [], color=GREY, linestyle=":", label="Out of service"))
     if any(one_way for _, _, one_way in network.ends):
         keys.append(Line2D([], [], color=GREY, marker=">", mfc="#555555", label="One-way link"))
+    return keys + shape_keys(network)
+
+
+def shape_keys(network: Network) -> list[Line2D]:
+    keys = []
+    if geography(network).ducts:
+        keys.append(Line2D([], [], color=_DUCT, linewidth=7, label="Shared duct"))
+    if geography(network).hazards:
+        area: dict[str, Any] = {"marker": "s", "markersize": 11, "mec": _HAZARD_EDGE, "ls": ""}
+        keys.append(Line2D([], [], color=_HAZARD, label="Hazard", **area))
     return keys
 
 
 def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool = True) -> None:
-    """Every node and link, in grey."""
+    """Every site and link, in grey, over the ducts and the hazards."""
     network = scene.network
     frame = Rectangle((0, 0), *scene.size, fill=False, edgecolor="#E6E6E6", zorder=0)
     frame.set_visible(scene.is_part)
     earlier = {*ax.get_children(), ax.add_patch(frame)}
     if outlines:
         _draw_outlines(ax, scene, frame)
+    _draw_shapes(ax, scene, frame)
     # Grey would show between the lanes of a broad link.
     grey = [link for link in network.links if link not in scene.broad or link in network.absent]
-    styles = [":" if link in network.absent else "-" for link in grey]
-    width = min(1.2, scene.radius / 2.5)
+    styles = [":" if link in network.absent else "-" for link in grey] if network.absent else []
+    width = 0.9 if scene.is_surveyed else min(1.2, scene.radius / 2.5)
     ax.add_collection(
         LineCollection(
             [scene.lines[link] for link in grey],
@@ -75,11 +94,10 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
             zorder=1,
         )
     )
-    for link, line in scene.lines.items():
+    for link in scene.lines:
         if network.ends_of(link)[2]:
             arrow = FancyArrowPatch(
-                tuple(line[len(line) // 2 + 1]),
-                tuple(line[len(line) // 2 + 3]),
+                *map(tuple, scene.on_the_way(link, 0.74, 0.75)),
                 arrowstyle="-|>",
                 mutation_scale=3 + 1.5 * scene.radius + 1.6 * scene.broad.get(link, 0),
                 color="#555555",
@@ -90,7 +108,9 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
             )
             ax.add_artist(arrow)
     fills, is_small = np.array(_fills(network)), scene.radii < scene.radius
-    for chosen, height in ((is_small, 2), (~is_small, 5)):  # below the broad lines, and above
+    is_site = np.isin(network.nodes, scene.sites)
+    # Below the broad lines, and above.
+    for chosen, height in ((is_site & is_small, 2), (is_site & ~is_small, 5)):
         x, y = scene.points[chosen].T
         edge: dict[str, Any] = {"edgecolors": "#555555", "linewidths": min(0.8, width)}
         if chosen.any():
@@ -101,6 +121,47 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
         for drawn in set(ax.get_children()) - earlier:
             drawn.set_clip_path(frame)
         ax.text(2, 2, _PART, size=7, color="#666666", va="bottom", path_effects=_HALO, zorder=9)
+
+
+def draw_lines(
+    ax: Axes, lines: Sequence[ndarray], colours: Any, widths: Any, height: float = 3
+) -> LineCollection:
+    """Thousands at a time, with one colour and one width for all, or one for each."""
+    drawn = LineCollection(lines, colors=colours, linewidths=widths, capstyle="round", zorder=height)
+    ax.add_collection(drawn)
+    return drawn
+
+
+def on_the_map(ax: Axes, scene: Scene) -> Rectangle:
+    """To clip what may reach past the map's edge."""
+    return Rectangle((0, 0), *scene.size, transform=ax.transData)
+
+
+def _draw_shapes(ax: Axes, scene: Scene, frame: Rectangle) -> None:
+    for rings in scene.hazards.values():
+        area = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        tint = PathPatch(area, fc=_HAZARD, ec=_HAZARD_EDGE, linewidth=0.6, zorder=0.4)
+        ax.add_artist(tint).set_clip_path(frame)
+        frame.set_visible(True)
+    if scene.ducts:
+        # It must show on each side of the paths that lie in it.
+        width = _DUCT_WIDTH + max(scene.broad.values(), default=-3)
+        draw_lines(ax, list(scene.ducts.values()), _DUCT, width, 0.6)
+
+
+def _draw_ruler(ax: Axes, scene: Scene) -> list[tuple[float, ...]]:
+    """At the top left, unless the scale differs much over the map. Returns the box that it takes."""
+    if not scene.is_surveyed or scene.size[1] / scene.scale > 30:
+        return []
+    most = 90 * _KM_A_DEGREE / scene.scale
+    power = 10 ** math.floor(math.log10(most))
+    km = max(step * power for step in (1, 2, 5) if step * power <= most)
+    length, y = km / _KM_A_DEGREE * scene.scale, scene.size[1] - 9
+    # Upright, since the scale from south to north is the same everywhere.
+    ax.plot([10, 6, 6, 10], [y, y, y - length, y - length], color="#666666", lw=0.8, zorder=9)
+    words = f"{text.number(km)} km"
+    ax.text(13, y, words, size=7.5, color="#666666", va="center", path_effects=_HALO, zorder=9)
+    return [(0, y, text_width(words, 7.5) + 15, 8), (0, y, 12, length)]
 
 
 def _draw_outlines(ax: Axes, scene: Scene, frame: Rectangle) -> None:
@@ -120,11 +181,18 @@ def label_map(
     strong: dict[int, str],
     near: Iterable[int] = (),
     coloured: Sequence[ndarray] = (),
+    *,
+    busiest: Sequence[int] = (),
 ) -> Axes:
-    """See `placed`."""
-    everyone = scene.network.nodes if len(scene.points) <= _LABEL_ALL_UP_TO else ()
+    """See `placed`. Of too many sites to name them all, the `busiest` are named."""
+    points = scene.points[scene.sites]
+    in_view = ((points >= 0) & (points <= scene.size)).all(axis=1).sum()
+    count = in_view if scene.is_surveyed else len(points)
+    everyone = scene.sites if count <= _LABEL_ALL_UP_TO else busiest
+    near = [*near, *(scene.hazards if len(scene.hazards) <= _MOST_HAZARDS_NAMED else ())]
     half = text_width(CREDIT, 6) / 2 + 2
-    taken = [(scene.size[0] - half, 6, half, 6)] if scene.projection else []
+    taken = _draw_ruler(ax, scene)
+    taken += [(scene.size[0] - half, 6, half, 6)] if scene.projection else []
     taken += [(0, 0, text_width(_PART, 7) + 4, 13)] if scene.is_part else []
     draw_labels(ax, placed(scene, strong, near, everyone, coloured, taken))
     return ax

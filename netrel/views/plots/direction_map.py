@@ -12,7 +12,7 @@ from netrel.analysis.connection.pair_table import Pairs
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.model.network import Network
 from netrel.views import text
-from netrel.views.plots.base_map import beside_scale, colour_scale, draw_base, label_map
+from netrel.views.plots.base_map import beside_scale, colour_scale, draw_base, label_map, shape_keys
 from netrel.views.plots.figures import COLOURS, INK, figure, map_axes
 from netrel.views.plots.scene import Scene, between
 
@@ -33,7 +33,7 @@ def draw_weakest_directions(network: Network, found: Pairs, ax: Axes | None = No
         f"The {len(worst)} weakest of {text.plural(len(found), 'direction')}{estimates}, "
         f"{found.routing}\n"
         "Nodes are coloured by the mean downtime of their directions",
-        keys,
+        keys + shape_keys(network),
     )
     scene = Scene(network, (), beside_scale(width), height)
     draw_base(ax, scene, ())

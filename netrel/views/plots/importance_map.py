@@ -12,12 +12,15 @@ from netrel.analysis.question import (
     question,
 )
 from netrel.analysis.weak_points.importance import Importances, importances
+from netrel.analysis.weak_points.on_paths import on_paths
+from netrel.attributes.pieces import LINE
 from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.base_map import base_keys, beside_scale, colour_scale, draw_base, label_map
+from netrel.views.plots.base_map import base_keys, beside_scale, colour_scale, draw_base, draw_lines, label_map, on_the_map, shape_keys
+from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.figures import GREY, INK, figure, map_axes
 from netrel.views.plots.path_map import heading
 from netrel.views.plots.scene import Scene, shortened
@@ -60,43 +63,63 @@ def plot_importance(
 def draw_importance(direction: Direction, found: Importances, ax: Axes | None = None) -> Axes:
     network, terminals = direction.network, direction.terminals
     what = "Share" if found.exact else "Approximate share"
-    grouped = "; a risk group's is shown on its members" if network.groups_of else ""
+    on_members = set(network.risk_groups) - geography(network).shaped
+    grouped = "; a risk group's is shown on its members" if on_members else ""
     shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
-    own = {network.names.element(key): 100 * entry.criticality for key, entry in found.items()}
-    shares = {
-        e: max([own.get(e, 0), *(own.get(g, 0) for g in network.groups_of.get(e, ()))])
-        for e in range(network.links.stop)
-    }
+    shares = _shares(direction, found)
     high = max(shares.values()) or 1.0
     low = min(
         high / 10, max(high / 1e4, min((share for share in shares.values() if share), default=0))
     )
     keys = base_keys(network, terminals)[:1]
     keys.append(Line2D([], [], color=GREY, label=f"Below {text.share(low / 100)}, or never fails"))
+    keys += shape_keys(network)
     ax, width, height = map_axes(ax, f"{heading(direction, found.result)}\n{shown_is}", keys)
-    scene = Scene(network, terminals, beside_scale(width), height)
+    shown = sorted((e for e in shares if shares[e] >= low), key=shares.__getitem__)
+    focus = network.with_members(set(shown)).intersection(network.links)
+    scene = Scene(network, terminals, beside_scale(width), height, focus=focus)
     draw_base(ax, scene, terminals)
     scale = colour_scale(ax, scene, low, high, "Criticality, %")
-    shown = sorted((e for e in shares if shares[e] >= low), key=shares.__getitem__)
-    for element in shown:
-        colour = scale.to_rgba(np.array(shares[element]))
-        weight = math.log(shares[element] / low, high / low)
-        if element in network.links:
-            ax.plot(*scene.lines[element].T, color=colour, linewidth=1.5 + 3.5 * weight, zorder=3)
-        else:
-            marker, size = "s" if element in terminals else "o", 2 * scene.radius + 2 + 5 * weight
-            ax.plot(
-                *scene.points[element],
-                marker=marker,
-                markersize=max(size, 12 * (marker == "s")),
-                color=colour,
-                markeredgecolor=INK,
-                markeredgewidth=0.5,
-                zorder=8,
-            )
-    strong = {node: scene.name(node) for node in terminals}
-    for element in shown[:-7:-1]:
-        strong[element] = (
-            f"{shortened(network.names[element], 34)} {text.share(shares[element] / 100)}"
+    weights = {element: math.log(shares[element] / low, high / low) for element in shown}
+    lines = [(e, line) for e in shown if e not in network.nodes for line in scene.outline(e)]
+    draw_lines(
+        ax,
+        [line for _, line in lines],
+        scale.to_rgba(np.array([shares[element] for element, _ in lines])),
+        [1.5 + 3.5 * weights[element] for element, _ in lines],
+    ).set_clip_path(on_the_map(ax, scene))
+    for node in filter(network.nodes.__contains__, shown):
+        marker, size = "s" if node in terminals else "o", 2 * scene.radius + 2 + 5 * weights[node]
+        ax.plot(
+            *scene.points[node],
+            marker=marker,
+            markersize=max(size, 12 * (marker == "s")),
+            color=scale.to_rgba(np.array(shares[node])),
+            markeredgecolor=INK,
+            markeredgewidth=0.5,
+            zorder=8,
         )
+    strong = {node: scene.name(node) for node in terminals}
+    for pieces in network.names.lines.gathered(reversed(shown))[:6]:
+        share = shares[pieces[0]]
+        name = network.own[pieces[0]].get(LINE) or network.names[pieces[0]]
+        place = scene.largest(piece for piece in pieces if shares[piece] == share)
+        strong[place] = f"{shortened(name, 34)} {text.share(share / 100)}"
     return label_map(ax, scene, strong)
+
+
+def _shares(direction: Direction, found: Importances) -> dict[int, float]:
+    """In per cent, for all that is drawn. A line's share is on those of its pieces that matter."""
+    network, shaped = direction.network, geography(direction.network).shaped
+    used = on_paths(direction) if network.names.lines else set()
+    own = {
+        piece: 100 * entry.criticality
+        for key, entry in found.items()
+        for piece in network.names.elements(key)
+        if piece in used or not network.names.lines.is_piece(piece)
+    }
+    shares = {group: own.get(group, 0) for group in sorted(shaped)}
+    for element in sorted({*sites(network), *direction.terminals, *network.links}):
+        groups = network.groups_of.get(element, frozenset()) - shaped
+        shares[element] = max(own.get(each, 0) for each in (element, *groups))
+    return shares

@@ -1,5 +1,6 @@
 """Where a map's labels go, so that none covers another label, a node or a mark."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy import ndarray
 
 from netrel.views.plots.lettering import width
-from netrel.views.plots.room import dotted
+from netrel.views.plots.room import dotted, inked
 from netrel.views.plots.scene import Scene, shortened
 
 MAX_LABELS = 120
@@ -45,16 +46,17 @@ def placed(
     the boxes that are `taken`, each of which is a centre and half a size.
     """
     reaches: dict[int, Sequence[int]] = dict.fromkeys(strong, _STRONG_REACHES)
-    reaches |= {node: _NEAR_REACHES for node in near if node not in reaches}
-    reaches |= {node: (0,) for node in others if node not in reaches}
+    named = {*scene.sites, *scene.hazards} - reaches.keys()
+    reaches |= {element: _NEAR_REACHES for element in near if element in named}
+    reaches |= {node: (0,) for node in others if node in named and node not in reaches}
     page = _Page(scene, strong, coloured, taken)
     found = []
-    for element, reach in list(reaches.items())[: len(strong) + MAX_LABELS]:
+    in_view = (each for each in reaches.items() if page.has(each[0]))
+    for element, reach in itertools.islice(in_view, len(strong) + MAX_LABELS):
         bold = element in strong
         text = shortened(strong[element], 64) if bold else scene.name(element)
-        size = 9.0 if bold or len(scene.points) < 25 else 7.5
-        on_page = ((scene.spot(element) >= 0) & (scene.spot(element) <= scene.size)).all()
-        if on_page and (label := page.put(element, text, size, bold, reach)):
+        size = 9.0 if bold or len(scene.sites) < 25 else 7.5
+        if label := page.put(element, text, size, bold, reach):
             found.append(label)
     return found
 
@@ -71,8 +73,17 @@ class _Page:
         self._mark = max(_MARK_RADIUS, 1.2 * scene.radius)
         marks = [[*scene.spot(element), self._mark, self._mark] for element in marked]
         self._boxes = np.array([*marks, *taken]).reshape(-1, 4)
-        self._wires = np.concatenate([scene.points, *scene.lines.values()])
-        self._coloured = np.concatenate([np.empty((0, 2)), *map(dotted, coloured)])
+        self._sites, lines = scene.points[scene.sites], list(scene.lines.values())
+        if scene.is_surveyed:
+            lines, dots = [inked(lines, scene.size)], [inked(coloured, scene.size)]
+        else:
+            dots = list(map(dotted, coloured))
+        self._wires = np.concatenate([self._sites, *lines])
+        self._coloured = np.concatenate([np.empty((0, 2)), *dots])
+
+    def has(self, element: int) -> bool:
+        spot = self._scene.spot(element)
+        return bool(((spot >= 0) & (spot <= self._scene.size)).all())
 
     def put(
         self, element: int, text: str, size: float, bold: bool, reaches: Sequence[int]
@@ -88,7 +99,7 @@ class _Page:
         free = ((centres >= half) & (centres <= scene.size - half)).all(axis=1)
         apart = np.abs(centres[:, None] - self._boxes[:, :2]) >= half + self._boxes[:, 2:]
         free &= apart.any(axis=2).all(axis=1)
-        hidden = _covered(centres, half + scene.radius + 0.5, scene.points)
+        hidden = _covered(centres, half + scene.radius + 0.5, self._sites)
         # Among thousands of nodes there may be no gap as large as a label.
         if not bold or (free & (hidden == 0)).any():
             free &= hidden == 0
@@ -113,7 +124,7 @@ class _Page:
         return Label(element, text, centres[best], anchor, size, bold, edge)
 
     def _nearer_another(self, element: int, centres: ndarray, half: ndarray) -> ndarray:
-        anchor, points = self._scene.spot(element), self._scene.points
+        anchor, points = self._scene.spot(element), self._sites
         points = np.vstack([anchor, points[(np.abs(points - anchor) < 2 * half + 60).all(axis=1)]])
         gaps = np.linalg.norm(np.maximum(np.abs(centres[:, None] - points) - half, 0), axis=2)
         return gaps.min(axis=1) < gaps[:, 0] - 1

@@ -8,6 +8,7 @@ import numpy as np
 from numpy import ndarray
 
 from netrel.views.plots.scene import Scene
+from netrel.views.plots.trenches import side_by_side
 
 
 class Walk(NamedTuple):
@@ -26,6 +27,8 @@ def users(walks: Sequence[Walk]) -> dict[int, list[int]]:
 
 def lanes(scene: Scene, walks: Sequence[Walk], pitch: float) -> list[ndarray]:
     """Each walk's line on the page, with `pitch` points from one lane to the next."""
+    if scene.is_surveyed:
+        return side_by_side([_followed(scene, walk) for walk in walks], pitch)
     sharing, lines = users(walks), []
     # A link's lanes are counted from the left of the first walk on it, whichever way others go.
     entered: dict[int, int] = {}
@@ -41,6 +44,14 @@ def lanes(scene: Scene, walks: Sequence[Walk], pitch: float) -> list[ndarray]:
         ends = scene.points[[walk.nodes[0], walk.nodes[-1]]]
         lines.append(np.concatenate([ends[:1], *pieces, ends[1:]]))
     return lines
+
+
+def _followed(scene: Scene, walk: Walk) -> ndarray:
+    pieces = [
+        scene.lines[link] if scene.network.ends_of(link)[0] == node else scene.lines[link][::-1]
+        for node, link in zip(walk.nodes, walk.links, strict=False)
+    ]
+    return np.concatenate([scene.points[[walk.nodes[0]]], *pieces])
 
 
 def _beside(line: ndarray, distance: float) -> ndarray:

@@ -8,12 +8,10 @@ import networkx as nx
 import numpy as np
 from numpy import ndarray
 
-from netrel.attributes.geography import located
 from netrel.model.network import Network
+from netrel.views.plots.courses import enough_placed, geography
 from netrel.views.plots.tiers import tiered
 
-# With fewer of the nodes placed than this, the rest would be heaped around them.
-_ENOUGH_PLACED = 0.3
 _MOST_FOR_SPRINGS, _PIVOTS = 200, 30
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
@@ -23,10 +21,11 @@ def positions(network: Network, terminals: Sequence[int]) -> ndarray:
     graph = nx.empty_graph(len(network.nodes))
     graph.add_edges_from((tail, head) for tail, head, _ in network.ends if tail != head)
     if project := projection(network):
-        places = _places(network)
-        points = project(list(places.values())) @ [1, 1j]
-        return _near_neighbours(graph, dict(zip(places, points.tolist(), strict=True)))
-    if _enough(drawn := _as_drawn(network), len(graph)):
+        found = geography(network)
+        points = project(list(found.places.values())) @ [1, 1j]
+        known = dict(zip(found.places, points.tolist(), strict=True))
+        return _near_neighbours(graph, known, found.is_surveyed)
+    if enough_placed(drawn := _as_drawn(network), len(graph)):
         return _near_neighbours(graph, drawn)
     if tiers := tiered(graph):
         return np.array([(tiers[node].real, tiers[node].imag) for node in graph])
@@ -51,24 +50,15 @@ class Projection(NamedTuple):
 
 def projection(network: Network) -> Projection | None:
     """None unless enough of the nodes have coordinates to make a map."""
-    places = _places(network)
-    if not _enough(places, len(network.nodes)):
+    found = geography(network)
+    if not found.is_placed:
         return None
-    longitudes, latitudes = np.array(list(places.values())).T
+    places = np.concatenate([list(found.places.values()), *found.courses.values()])
     # Cut the globe amid the widest gap, so that a network around the Pacific stays whole.
-    longitudes = np.sort(longitudes % 360)
+    longitudes = np.sort(places[:, 0] % 360)
     gaps = np.diff(longitudes, append=longitudes[0] + 360)
     west = longitudes[gaps.argmax()] + gaps.max() / 2 if gaps.max() > 100 else -180
-    return Projection(float(west), max(math.cos(math.radians(latitudes.mean())), 0.2))
-
-
-def _places(network: Network) -> dict[int, tuple[float, float]]:
-    own = network.own
-    return {n: (own[n]["longitude"], own[n]["latitude"]) for n in network.nodes if located(own[n])}
-
-
-def _enough(known: dict[int, Any], count: int) -> bool:
-    return len(set(known.values())) >= max(2, _ENOUGH_PLACED * count)
+    return Projection(float(west), max(math.cos(math.radians(places[:, 1].mean())), 0.02))
 
 
 def _as_drawn(network: Network) -> dict[int, complex]:
@@ -113,8 +103,11 @@ def _left_to_right(graph: nx.Graph, terminals: Sequence[int]) -> dict[int, compl
     return dict(zip(nodes, flat.tolist(), strict=True))
 
 
-def _near_neighbours(graph: nx.Graph, known: dict[int, complex]) -> ndarray:
-    """Put each remaining node amid its neighbours, and part the nodes that fall on one spot."""
+def _near_neighbours(graph: nx.Graph, known: dict[int, complex], pinned: bool = False) -> ndarray:
+    """Put each remaining node amid its neighbours, and part the nodes that fall on one spot.
+
+    Those that are known stay on their spots if they are `pinned`.
+    """
     spots = np.array(list(known.values()))
     size = max(np.ptp(spots.real), np.ptp(spots.imag)) or 1.0
     step = size / max(12, 4 * math.sqrt(len(graph)))
@@ -136,7 +129,7 @@ def _near_neighbours(graph: nx.Graph, known: dict[int, complex]) -> ndarray:
     seen: dict[tuple[int, int], int] = {}
     for node in graph:
         cell = round(8 * placed[node].real / step), round(8 * placed[node].imag / step)
-        if earlier := seen.get(cell, 0):
+        if (earlier := seen.get(cell, 0)) and not (pinned and node in known):
             placed[node] += step * 0.4 * math.sqrt(earlier) * np.exp(1j * _GOLDEN_ANGLE * earlier)
         seen[cell] = earlier + 1
     return np.array([(placed[node].real, placed[node].imag) for node in graph])

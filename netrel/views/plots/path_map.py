@@ -23,6 +23,7 @@ from netrel.model.direction import Direction, End
 from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.plots.base_map import base_keys, beside_bars, draw_base, label_map, side_bars
+from netrel.views.plots.courses import geography
 from netrel.views.plots.figures import COLOURS, INK, figure, map_axes
 from netrel.views.plots.lanes import Walk, lanes, users
 from netrel.views.plots.scene import Scene, node_radius, titled
@@ -135,16 +136,16 @@ def draw_weakest_paths(found: WeakestPaths, result: Result, ax: Axes | None = No
     number = network.names.element
     walks = [Walk(list(map(number, p.nodes)), list(map(number, p.links))) for p in found.paths]
     sharing = users(walks)
-    thickness = float(
-        np.clip(min(node_radius(network) / 2, 10 / (len(sharing) or 1) ** 0.5), 1.5, 2.6)
-    )
+    # The pieces of a map's lines say nothing of how crowded the picture is.
+    crowd = len(walks) * 4 if geography(network).courses else len(sharing)
+    thickness = float(np.clip(min(node_radius(network) / 2, 10 / (crowd or 1) ** 0.5), 1.5, 2.6))
     styles = [_style(rank, thickness, _label(result, rank)) for rank in range(len(walks))]
     weakest = _weakest(network, found, walks)
     keys = [*(Line2D([], [], **style) for style in styles), *base_keys(network, terminals)]
-    named = (number(key) for path in found.paths for key in path.weakest_elements)
+    named = {number(key) for path in found.paths for key in path.weakest_elements}
     below = (
         ", or what a fibre or risk group takes down"
-        if max(named, default=0) >= network.links.stop
+        if max(named - geography(network).shaped, default=0) >= network.links.stop
         else ""
     )
     keys += (
@@ -160,25 +161,34 @@ def draw_weakest_paths(found: WeakestPaths, result: Result, ax: Axes | None = No
     for line, style in zip(lines, styles, strict=True):
         ax.plot(*line.T, zorder=3, **style)
     strong = {node: scene.name(node) for node in terminals}
-    for element, ranks in weakest.items():
+    marks: dict[int, set[int]] = defaultdict(set)
+    for places, ranks in weakest.items():
+        marks[scene.largest(places)].update(ranks)
+    for element, own in marks.items():
         ax.plot(*scene.spot(element), zorder=8, **_WEAKEST)
-        which = _which(result, ranks, len(walks))
-        strong[element] = f"{scene.name(element)} ({which})" if element in network.nodes else which
+        strong[element] = scene.tagged(element, _which(result, sorted(own), len(walks)))
     if found.paths:
         _bars(ax, scene, found, result)
-    on_paths = (node for walk in walks for node in walk.nodes if len(walk.nodes) < 40)
-    return label_map(ax, scene, strong, on_paths, lines)
+    is_site = set(scene.sites).__contains__
+    passed = [list(filter(is_site, walk.nodes)) for walk in walks]
+    return label_map(ax, scene, strong, (n for own in passed for n in own if len(own) < 40), lines)
 
 
-def _weakest(network: Network, found: WeakestPaths, walks: list[Walk]) -> dict[int, list[int]]:
-    """The places to mark, each with the ranks of its paths. A risk group is marked on a member."""
-    marks: dict[int, list[int]] = defaultdict(list)
+def _weakest(
+    network: Network, found: WeakestPaths, walks: list[Walk]
+) -> dict[tuple[int, ...], list[int]]:
+    """For each mark, the places where it may go, and the ranks of its paths.
+
+    A risk group with no shape of its own is marked on a member.
+    """
+    marks, shaped = defaultdict(list), geography(network).shaped
     for rank, (path, walk) in enumerate(zip(found.paths, walks, strict=True)):
         tied = path.weakest_elements if len(path.weakest_elements) <= text.MOST_TIED else ()
-        for element in map(network.names.element, tied):
-            own = (*walk.links, *walk.nodes)
-            place = next((e for e in own if element in network.groups_of.get(e, ())), element)
-            marks[place] += [rank] if rank not in marks[place] else []
+        for pieces in map(network.names.elements, tied):
+            if pieces[0] >= network.links.stop and pieces[0] not in shaped:
+                taken_down = network.with_members(set(pieces))
+                pieces = [next(e for e in (*walk.links, *walk.nodes) if e in taken_down)]
+            marks[tuple(pieces)].append(rank)
     return marks
 
 
@@ -195,7 +205,9 @@ def _bars(ax: Axes, scene: Scene, found: WeakestPaths, result: Result) -> None:
     for path in found.paths:
         weakest = text.clean(text.weakest(scene.network, path))
         about = f"weakest: {weakest}" if path.weakest_elements else weakest
-        notes.append(f"{text.plural(len(path.links), 'link')}; {about}")
+        in_km = scene.is_surveyed and path.length_km
+        size = f"{text.number(path.length_km)} km" if in_km else text.plural(len(path.links), "link")
+        notes.append(f"{size}; {about}")
     labels = [_label(result, rank).removesuffix(" route") for rank in range(len(notes))]
     downs = [path.unavailability for path in found.paths]
     side_bars(ax, scene, labels, downs, notes, "Unavailability of the path")

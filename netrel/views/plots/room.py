@@ -1,10 +1,14 @@
 """Room for broad lines: crowded nodes move apart, and links bow round what is in their way."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy import ndarray
 
+from netrel.views.plots.tracing import along, covered, joined
+
 _PUSHES = 60
-_SPACING = 5
+_SPACING, _SQUARE = 5, 4
 _ALONG = np.linspace(0.12, 0.88, 12)[:, None]
 
 
@@ -26,9 +30,21 @@ def parted(points: ndarray, least: float, furthest: float, size: ndarray) -> nda
 def dotted(line: ndarray) -> ndarray:
     """Points along it, too close for anything to slip between them."""
     line = line[~np.isnan(line[:, 0])]
-    covered = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
-    steps = np.arange(0, covered[-1], _SPACING)
-    return np.column_stack([np.interp(steps, covered, axis) for axis in line.T])
+    return along(line, np.arange(0, covered(line)[-1], _SPACING))
+
+
+def inked(lines: Sequence[ndarray], size: ndarray) -> ndarray:
+    """A point in each small square of the page that some of these lines pass through."""
+    points = joined(lines)
+    ways = np.nan_to_num(np.diff(points, axis=0))
+    first, second = points[:-1], points[:-1] + ways
+    on_page = ((np.maximum(first, second) >= 0) & (np.minimum(first, second) <= size)).all(axis=1)
+    counts = np.minimum(np.hypot(*ways.T), size.sum()).astype(int) // _SQUARE + 1
+    counts *= on_page
+    steps = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(steps)) - (counts.cumsum() - counts)[steps]) / counts[steps]
+    squares = np.unique(((first[steps] + shares[:, None] * ways[steps]) / _SQUARE).round() @ [1, 1j])
+    return _SQUARE * np.column_stack([squares.real, squares.imag])
 
 
 class Obstacles:
@@ -48,9 +64,9 @@ class Obstacles:
         way = end - start
         length = np.hypot(*way)
         left = way[::-1] * (-1, 1) / length
-        along, aside = (nodes - start) @ way / length**2, (nodes - start) @ left
-        between = (along > 0) & (along < 1)
-        arcs, aside = (4 * along * (1 - along))[between], aside[between]
+        ahead, aside = (nodes - start) @ way / length**2, (nodes - start) @ left
+        between = (ahead > 0) & (ahead < 1)
+        arcs, aside = (4 * ahead * (1 - ahead))[between], aside[between]
 
         # Lines that meet at a node cannot help touching there.
         from_ends = np.minimum(*(np.hypot(*(self._dots[:, :2] - each).T) for each in (start, end)))

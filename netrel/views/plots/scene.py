@@ -2,17 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy import ndarray
 
-from netrel.attributes.geography import course_of
+from netrel.attributes.pieces import LINE
 from netrel.model.direction import Direction
 from netrel.model.network import Network
+from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.layout import positions, projection
 from netrel.views.plots.outlines import Outlines, outlines
 from netrel.views.plots.room import Obstacles, parted
+from netrel.views.plots.tracing import along, covered, simplified, traced, traced_rings, unbroken
 from netrel.views.text import clean
 
 _MARGIN = 34
@@ -26,6 +28,8 @@ _FEW_LINKS = 40
 _SHORTEST_LINK = 24
 # A node that moved further would no longer be where the coastlines say.
 _FURTHEST_ON_A_MAP = 16
+# In points: how far a line may stray from its course. Past so many points, it may stray further.
+_STRAY, _MOST_POINTS = 0.1, 120_000
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -42,7 +46,8 @@ def titled(direction: Direction) -> str:
 
 
 def node_radius(network: Network) -> float:
-    return float(np.clip(36 / np.sqrt(len(network.nodes)), 1.2, 7))
+    most = 4 if geography(network).courses else 7  # a large dot would hide how the lines meet
+    return float(np.clip(36 / np.sqrt(len(sites(network)) or 1), 1.2, most))
 
 
 class Scene:
@@ -51,6 +56,10 @@ class Scene:
     `broad` has the links that will be drawn broad, with their widths. Those are given room: their
     nodes move apart where they crowd, and they bow round what lies in their way. In a large
     network, the other nodes get smaller `radii`, and the scene `is_part` of it if that helps much.
+
+    On a map that `is_surveyed` nothing moves, and the links in `focus` are kept in view as broad
+    ones are. Its `lines`, `ducts` and `hazards` keep their shapes when enlarged `zoom` times.
+    Of the nodes, only the `sites` are to be drawn.
     """
 
     def __init__(
@@ -60,44 +69,49 @@ class Scene:
         width: float,
         height: float,
         broad: Mapping[int, float] | None = None,
+        *,
+        focus: Iterable[int] = (),
+        zoom: float = 1,
     ) -> None:
         self.network, self.size = network, np.array([width, height])
         points, self.projection = positions(network, terminals), projection(network)
-        courses = self._courses()
+        self.is_surveyed = geography(network).is_surveyed
+        self.sites = sorted({*sites(network), *terminals})
+        courses = self._traced(geography(network).courses)
         self.broad = broad or {}
-        joined = (end for link in self.broad for end in network.ends_of(link)[:2])
+        wanted = {*self.broad, *(focus if self.is_surveyed else ())}
+        joined = (end for link in wanted for end in network.ends_of(link)[:2])
         self._in_view = sorted({*terminals, *joined})
         self._fit(np.concatenate([points, *courses.values()]))
-        self.is_part = bool(self.broad) and self._zoom_in(points, courses)
+        self.is_part = bool(wanted) and self._zoom_in(points, courses, wanted)
         self.points, self.radius = self.on_page(points), node_radius(network)
         self.radii = np.full(len(points), self.radius)
         self._make_room()
-        self.lines: dict[int, ndarray] = {}
+        self.lines = self._simplified(courses, zoom)
+        self.ducts = self._simplified(self._traced(geography(network).ducts), zoom)
+        self.hazards = self._hazards(zoom)
         bundles = defaultdict(list)
         for link, (tail, head, _) in zip(network.links, network.ends, strict=True):
-            bundles[min(tail, head), max(tail, head)].append(link)
+            if link not in courses:
+                bundles[min(tail, head), max(tail, head)].append(link)
         # The longer of two links has more room to give way.
         for first, second in sorted(bundles, key=lambda ends: math.dist(*self.points[list(ends)])):
             links = bundles[first, second]
             for link, line in zip(links, self._bundle(first, second, links), strict=True):
                 line = self._round_the_back(line)
                 self.lines[link] = line if network.ends_of(link)[0] == first else line[::-1]
-        for link, course in courses.items():
-            # Parallel links that were given one and the same course would hide each other.
-            ends = network.ends_of(link)[:2]
-            if link not in self.broad or len(bundles[min(ends), max(ends)]) == 1:
-                self.lines[link] = self._along(self.on_page(course), *ends)
 
     def _fit(self, extent: ndarray, most: float = math.inf) -> None:
         room = np.maximum(self.size - 2 * _MARGIN, self.size / 2)
-        self._centre = (extent.min(0) + extent.max(0)) / 2
-        self.scale = min(most, float((room / np.maximum(np.ptp(extent, axis=0), 1e-12)).min()))
+        low, high = np.nanmin(extent, axis=0), np.nanmax(extent, axis=0)
+        self._centre = (low + high) / 2
+        self.scale = min(most, float((room / np.maximum(high - low, 1e-12)).min()))
 
-    def _zoom_in(self, points: ndarray, courses: dict[int, ndarray]) -> bool:
-        """On the broad links, if they are crowded into a small part of the whole."""
+    def _zoom_in(self, points: ndarray, courses: dict[int, ndarray], links: set[int]) -> bool:
+        """On these links, if they are crowded into a small part of the whole."""
         whole = self._centre, self.scale
-        lengths = [math.dist(*points[list(self.network.ends_of(e)[:2])]) for e in self.broad]
-        own = [course for link, course in courses.items() if link in self.broad]
+        lengths = [math.dist(*points[list(self.network.ends_of(e)[:2])]) for e in links]
+        own = [course for link, course in courses.items() if link in links]
         enough = 3 * _SHORTEST_LINK / max(min(lengths), 1e-12)
         self._fit(np.concatenate([points[self._in_view], *own]), enough)
         if self.scale < 2 * whole[1]:
@@ -106,7 +120,8 @@ class Scene:
 
     def _make_room(self) -> None:
         nodes = self._in_view
-        self._has_room, self._obstacles = len(nodes) <= _MOST_MOVED, Obstacles(self.size)
+        self._has_room = len(nodes) <= _MOST_MOVED and not self.is_surveyed
+        self._obstacles = Obstacles(self.size)
         if self.broad and self._has_room:
             least = 2 * self.radius + max(_SHORTEST_LINK, 2 * max(self.broad.values()))
             furthest = _FURTHEST_ON_A_MAP if self.projection else least
@@ -141,20 +156,21 @@ class Scene:
         )
         return np.vstack([out, [np.nan, np.nan], back[::-1]])
 
-    def _courses(self) -> dict[int, ndarray]:
-        network, project = self.network, self.projection
-        found = {link: course_of(network.own[link].get("geometry")) for link in network.links}
-        return {link: project(course) for link, course in found.items() if course and project}
+    def _traced(self, courses: dict[int, ndarray]) -> dict[int, ndarray]:
+        lines = traced(self.projection, list(courses.values())) if self.projection else []
+        return dict(zip(courses, lines, strict=False))
 
-    def _along(self, course: ndarray, tail: int, head: int) -> ndarray:
-        """From the tail to the head in even steps, so that its middle point is its middle."""
-        start, end = self.points[tail], self.points[head]
-        if np.hypot(*(course[0] - start)) > np.hypot(*(course[-1] - start)):
-            course = course[::-1]
-        course = np.vstack([start, course, end])
-        covered = np.append(0, np.hypot(*np.diff(course, axis=0).T).cumsum())
-        steps = np.linspace(0, covered[-1], 2 * int(np.clip(covered[-1], 6, 150)) + 1)
-        return np.column_stack([np.interp(steps, covered, axis) for axis in course.T])
+    def _simplified(self, lines: dict[int, ndarray], zoom: float) -> dict[int, ndarray]:
+        found = _few_points([self.on_page(line) for line in lines.values()], zoom)
+        return dict(zip(lines, found, strict=True))
+
+    def _hazards(self, zoom: float) -> dict[int, list[ndarray]]:
+        if not (project := self.projection):
+            return {}
+        areas = geography(self.network).hazards
+        areas = {area: traced_rings(project, own, self._centre[0]) for area, own in areas.items()}
+        rings = iter(_few_points([self.on_page(r) for own in areas.values() for r in own], zoom))
+        return {area: [next(rings) for _ in own] for area, own in areas.items()}
 
     def _bundle(self, first: int, second: int, links: list[int]) -> list[ndarray]:
         """The links between two nodes. Parallel ones bow apart, and a loop is a ring."""
@@ -168,7 +184,8 @@ class Scene:
         gap = min(np.clip(length / 6, 5, 22), 60 / count)
         bows = np.append(0, (np.maximum(gap, 0.8 * (widths[1:] + widths[:-1]) + 2)).cumsum())
         bows -= bows[-1] / 2
-        if len(self.network.links) <= _FEW_LINKS or (widths.any() and self._has_room):
+        is_small = len(self.network.links) <= _FEW_LINKS and not self.is_surveyed
+        if is_small or (widths.any() and self._has_room):
             others = self.points[[node for node in self._in_view if node not in (first, second)]]
             width = widths.max()
             clear = self.radius + 2 + bows[-1] + (max(self.broad.values()) / 3 if width else 0)
@@ -181,10 +198,49 @@ class Scene:
         return lines
 
     def spot(self, element: int) -> ndarray:
-        if element not in self.lines:
+        """Where to mark a node, a link, a section of a duct or a hazard."""
+        if element in self.hazards:
+            boxes = [np.clip([r.min(0), r.max(0)], 0, self.size) for r in self.hazards[element]]
+            return max(boxes, key=lambda box: np.prod(box[1] - box[0])).mean(axis=0)
+        if element in self.network.nodes:
             return self.points[element]
-        line = self.lines[element]
-        return line[len(line) // (4 if np.isnan(line).any() else 2)]
+        return self.on_the_way(element, 0.5)[0]
+
+    def on_the_way(self, element: int, *shares: float) -> ndarray:
+        """The points at these shares of the way along a link or a section of a duct."""
+        line = max(unbroken(self.outline(element)[0]), key=lambda part: covered(part)[-1])
+        return along(line, covered(line)[-1] * np.array(shares))
+
+    def outline(self, element: int) -> list[ndarray]:
+        """The lines of a link, a section of a duct or a hazard."""
+        if element in self.hazards:
+            return self.hazards[element]
+        return [self.ducts[element] if element in self.ducts else self.lines[element]]
+
+    def largest(self, elements: Iterable[int]) -> int:
+        """Of some that are drawn, the one with most room for a mark."""
+
+        def room(element: int) -> float:
+            if element in self.network.nodes:
+                return 0.0
+            return sum(covered(p)[-1] for line in self.outline(element) for p in unbroken(line))
+
+        return max(elements, key=room)
 
     def name(self, element: int) -> str:
         return shortened(self.network.names[element], 32)
+
+    def tagged(self, element: int, tag: str) -> str:
+        """A link's name would only repeat its ends, but that of a map's line or duct tells more."""
+        if line := self.network.own[element].get(LINE):
+            return f"{shortened(line, 32)} ({tag})"
+        return tag if element in self.lines else f"{self.name(element)} ({tag})"
+
+
+def _few_points(lines: list[ndarray], zoom: float) -> list[ndarray]:
+    """As few as the zoom needs; and of very many, no more than a page can bear."""
+    stray = _STRAY / zoom
+    lines = simplified(lines, stray)
+    while sum(map(len, lines)) > _MOST_POINTS + 2 * len(lines) and stray < _STRAY:
+        lines = simplified(lines, stray := 3 * stray)
+    return lines

@@ -14,10 +14,12 @@ LIMIT = f"{MOST_NODES:,} decisions and {MOST_ELEMENTS:,} elements"
 
 
 def embedded(network: Network, found: Recorded) -> str:
+    # What the direction cannot use is written as briefly as it can be.
+    used = found.elements(len(network.keys))
     model = {
-        "up": [float(up) for up, _, _ in network.chances],
-        "down": [float(down) for _, down, _ in network.chances],
-        "failing": sorted(network.failing),
+        "up": [float(each.up) if e in used else 1 for e, each in enumerate(network.chances)],
+        "down": [float(each.down) if e in used else 0 for e, each in enumerate(network.chances)],
+        "failing": sorted(network.failing & used),
         "gates": [[int(kind == SERIES), *inputs] for kind, inputs in found.circuit.gates],
         "factors": found.factors,
         "whole": found.whole,

@@ -32,6 +32,7 @@ from netrel.model.names import AnyOf
 from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.formulas import plain as formula_text
+from netrel.views.plots.courses import drawn_for
 from netrel.views.plots.path_map import caption
 from netrel.views.report.cells import cell
 from netrel.views.report.drawing import drawing, figures
@@ -117,8 +118,8 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
     def marks(keys: Iterable[Hashable]) -> str:
         """The numbers of the map's shapes for these elements. Names never reach the script."""
         each = (one for key in keys for one in (key if isinstance(key, AnyOf) else [key]))
-        elements = network.with_members(set(map(network.names.element, each)))
-        return " ".join(str(e) for e in sorted(elements) if e < network.links.stop)
+        elements = set().union(*map(network.names.elements, each))
+        return " ".join(map(str, drawn_for(network, elements)))
 
     environment = jinja2.Environment(
         autoescape=True,

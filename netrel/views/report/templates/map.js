@@ -2,15 +2,26 @@
 // Elements go by number. Their names are only ever read and written as text.
 const byId = (id) => document.getElementById(id);
 const map = byId("map");
-const shapeOf = (number) => byId("e" + number);
-const numberOf = (shape) => Number(shape.id.slice(1));
 const nameOf = (shape) => shape.firstElementChild.textContent;
-const shapes = [...map.querySelectorAll(".node, .link, .group")];
-const membersOf = (shape) => shape.dataset.members?.split(" ").filter(Boolean).map(shapeOf) ?? [shape];
+const shapes = [...map.querySelectorAll(".node, .link, .group, .line, .duct, .hazard")];
+const numbers = (text) => text.split(" ").filter(Boolean).map(Number);
+// A duct is one shape for all its sections. A line stands for its pieces, which have their own.
+const elementsOf = (shape) => numbers(shape.dataset.elements ?? shape.id.slice(1));
+const shapeByElement = new Map(), lineByPiece = new Map();
+for (const shape of shapes) {
+  for (const element of elementsOf(shape)) (shape.id ? shapeByElement : lineByPiece).set(element, shape);
+}
+const shapeOf = (number) => shapeByElement.get(Number(number));
+const lineOf = (shape) => lineByPiece.get(elementsOf(shape)[0]);
+// What is drawn for it.
+function membersOf(shape) {
+  if (!shape.id) return elementsOf(shape).map(shapeOf).flatMap(membersOf);
+  return shape.dataset.members === undefined ? [shape] : numbers(shape.dataset.members).map(shapeOf);
+}
 const create = (name) => document.createElementNS(map.namespaceURI, name);
 
 const whole = { width: map.viewBox.baseVal.width, height: map.viewBox.baseVal.height };
-const MOST_ZOOM = 200, MOST_LABELS = 400, LABEL_HEIGHT = 13;
+const MOST_ZOOM = Number(map.dataset.mostZoom), MOST_LABELS = 400, LABEL_HEIGHT = 13;
 const view = { x: whole.width / 2, y: whole.height / 2, zoom: 1, unit: 1 };
 let selected = null;
 
@@ -92,10 +103,15 @@ function tell(shape) {
   byId("about-data").textContent = shape ? shape.dataset.about : "";
 }
 
+function mark(name, marked) {
+  for (const each of map.querySelectorAll("." + name)) each.classList.remove(name);
+  for (const each of marked.flatMap(membersOf)) each.classList.add(name);
+}
+
 function select(shape) {
-  for (const each of map.querySelectorAll(".selected")) each.classList.remove("selected");
   selected = shape;
-  for (const each of shape ? membersOf(shape) : []) each.classList.add("selected");
+  mark("selected", shape ? [shape] : []);
+  mark("kin", shape && lineOf(shape) ? [lineOf(shape)] : []);
   tell(shape);
   map.dispatchEvent(new Event("selection"));
 }
@@ -107,13 +123,28 @@ function find(words) {
     ?? node ?? named((name) => name.includes(wanted)));
   select(shape || null);
   if (wanted && !shape) byId("about-data").textContent = "No element has that name.";
-  const members = shape ? membersOf(shape) : [];
-  if (members.length !== 1) return showAll();
-  const box = members[0].getBBox(), fits = Math.min(whole.width / box.width, whole.height / box.height) / 2;
-  view.x = box.x + box.width / 2;
-  view.y = box.y + box.height / 2;
-  view.zoom = Math.max(1, Math.min(fits, Math.max(view.zoom, Math.sqrt(places.length) / 3)));
+  goTo(shape ? membersOf(shape) : []);
+}
+
+function goTo(members) {
+  if (!members.length) return showAll();
+  const boxes = members.map((member) => member.getBBox());
+  const span = (from, size) => boxes.reduce(
+    ([low, high], box) => [Math.min(low, box[from]), Math.max(high, box[from] + box[size])], [Infinity, -Infinity]);
+  const [[left, right], [top, bottom]] = [span("x", "width"), span("y", "height")];
+  const fits = Math.min(whole.width / (right - left), whole.height / (bottom - top)) / 2;
+  const isDot = members.length === 1 && members[0].matches(".node");
+  const wanted = isDot ? Math.max(view.zoom, Math.sqrt(places.length) / 3) : Math.min(fits, MOST_ZOOM);
+  Object.assign(view, { x: (left + right) / 2, y: (top + bottom) / 2, zoom: Math.max(1, wanted) });
   draw();
+}
+
+const risks = [...map.querySelectorAll(".duct"), ...map.querySelectorAll(".hazard")];
+function step(way) {
+  if (!risks.length) return;
+  const at = risks.indexOf(selected);
+  select(risks.at((at < 0 ? Math.min(way, 0) : at + way) % risks.length));
+  goTo([selected]);
 }
 
 // A thin line is hard to point at, so each link has a wide invisible twin.
@@ -124,7 +155,7 @@ for (const link of map.querySelectorAll(".link")) {
   twins.set(twin, link);
   byId("reach").append(twin);
 }
-const pointedAt = (event) => twins.get(event.target) ?? event.target.closest(".node, .link");
+const pointedAt = (event) => twins.get(event.target) ?? event.target.closest(".node, .link, .duct, .hazard");
 
 const pointers = new Map();
 let dragged = false;
@@ -154,7 +185,8 @@ map.addEventListener("mouseover", (event) => tell(pointedAt(event) ?? selected))
 map.addEventListener("mouseleave", () => tell(selected));
 map.addEventListener("click", (event) => {
   if (!dragged) {
-    select(pointedAt(event));
+    const shape = pointedAt(event);
+    select((event.shiftKey && shape && lineOf(shape)) || shape);
     map.dispatchEvent(new Event("picked"));
   }
   dragged = false;
@@ -163,6 +195,7 @@ map.addEventListener("click", (event) => {
 const KEYS = {
   ArrowLeft: () => pan(-60, 0), ArrowRight: () => pan(60, 0), ArrowUp: () => pan(0, -60), ArrowDown: () => pan(0, 60),
   "+": () => zoom(1.5), "=": () => zoom(1.5), "-": () => zoom(1 / 1.5), 0: showAll,
+  n: () => step(1), N: () => step(1), p: () => step(-1), P: () => step(-1),
 };
 map.addEventListener("keydown", (event) => {
   if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -175,10 +208,11 @@ byId("zoom-all").addEventListener("click", showAll);
 const enlarge = (on) => byId("enlarge").setAttribute("aria-pressed", byId("where").classList.toggle("enlarged", on));
 byId("enlarge").addEventListener("click", () => enlarge());
 addEventListener("keydown", (event) => event.key === "Escape" && enlarge(false));
-byId("names").append(...shapes.map((shape) => new Option(nameOf(shape))));
+for (const shape of shapes.filter((each) => !each.id || !lineOf(each))) byId("names").append(new Option(nameOf(shape)));
 byId("search").addEventListener("change", (event) => find(event.target.value));
 byId("search").addEventListener("keydown", (event) => event.key === "Enter" && find(event.target.value));
 
+if (map.dataset.firstView) [view.x, view.y, view.zoom] = numbers(map.dataset.firstView);
 document.body.classList.add("scripted");
 new ResizeObserver(() => draw()).observe(map);
 addEventListener("beforeprint", () => draw({ width: 670, height: 460 }));

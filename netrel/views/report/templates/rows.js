@@ -4,7 +4,7 @@ let chosen = null;
 function show(row) {
   for (const shape of map.querySelectorAll(".marked")) shape.classList.remove("marked");
   const numbers = row ? row.dataset.marks.split(" ").filter(Boolean) : [];
-  for (const number of numbers) shapeOf(number).classList.add("marked");
+  for (const number of numbers) shapeOf(number)?.classList.add("marked");
   map.classList.toggle("marking", numbers.length > 0);
 }
 

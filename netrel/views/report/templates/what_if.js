@@ -55,22 +55,39 @@ function solve(model, out, undecided = WORKS) {
   return model.factors.includes(NEVER) ? [0, 1] : all(parts, up, down);
 }
 
-// WORKS, FAILS or UNDECIDED, with just these elements down.
-function state(model, out) {
-  const leaves = model.up.length, isUp = new Uint8Array(leaves + model.gates.length).fill(1);
-  for (const element of out) isUp[element] = 0;
-  model.gates.forEach((gate, index) => {
-    const inSeries = gate[0];
-    isUp[leaves + index] = gate.some((part, at) => at && isUp[part] !== inSeries) ? 1 - inSeries : inSeries;
+// With just these elements down, a function that tells what one more would do: WORKS, FAILS or UNDECIDED.
+function oneMore(model, out) {
+  const leaves = model.up.length, isUp = new Uint8Array(leaves + model.gates.length).fill(1), feeds = new Map();
+  // For each gate, how many more of its inputs must go down before it does.
+  const spare = model.gates.map(([inSeries, ...inputs], gate) => {
+    for (const part of inputs) feeds.set(part, [...(feeds.get(part) ?? []), gate]);
+    return inSeries ? 1 : inputs.length;
   });
-  if (model.factors.some((part) => part === NEVER || (part >= 0 && !isUp[part]))) return FAILS;
-  const ends = model.cores.map(({ root, part, low, high }) => {
-    let node = root;
-    while (node >= ENDS) node = (isUp[part[node]] ? high : low)[node];
-    return node;
-  });
-  return [FAILS, UNDECIDED].find((end) => ends.includes(end)) ?? WORKS;
+  function fail(elements) {
+    const failed = elements.filter((element) => isUp[element]);
+    for (const part of failed) {
+      isUp[part] = 0;
+      for (const gate of feeds.get(part) ?? []) if (--spare[gate] === 0) failed.push(leaves + gate);
+    }
+    return failed;
+  }
+  const factors = new Set(model.factors), isCut = fail([...out]).some((part) => factors.has(part)) || factors.has(NEVER);
+  return (...elements) => {
+    const failed = fail(elements);
+    const ends = isCut || failed.some((part) => factors.has(part)) ? [FAILS] : model.cores.map(({ root, part, low, high }) => {
+      let node = root;
+      while (node >= ENDS) node = (isUp[part[node]] ? high : low)[node];
+      return node;
+    });
+    for (const part of failed) {
+      isUp[part] = 1;
+      for (const gate of feeds.get(part) ?? []) spare[gate]++;
+    }
+    return [FAILS, UNDECIDED].find((end) => ends.includes(end)) ?? WORKS;
+  };
 }
+
+const state = (model, out) => oneMore(model, out)();
 
 function figure(value, digits) {
   if (value && value < 1e-4) return value.toExponential(digits - 1);
@@ -111,14 +128,29 @@ function answer(model, out) {
   };
 }
 
+// A button for each of these elements, but one for all those of a line or a duct.
+function gathered(elements) {
+  const found = new Map();
+  for (const shape of new Set(elements.map(shapeOf))) {
+    const whole = lineOf(shape) ?? shape;
+    found.set(whole, [...(found.get(whole) ?? []), shape]);
+  }
+  return [...found].map(([whole, pieces]) => {
+    const isAll = pieces.length === elementsOf(whole).length || whole === pieces[0];
+    const part = pieces.length > 1 ? `${nameOf(whole)} (${pieces.length} of ${elementsOf(whole).length} pieces)` : nameOf(pieces[0]);
+    return { name: isAll ? nameOf(whole) : part, shape: isAll || pieces.length > 1 ? whole : pieces[0], pieces };
+  });
+}
+
 function startWhatIf(panel) {
   const model = JSON.parse(panel.dataset.model), out = new Set();
   model.cores = model.cores.map(unpack);
   const asBuilt = answer(model, []);
+  const isOut = (shape) => elementsOf(shape).every((element) => out.has(element));
 
-  function button(element, hint, act) {
+  function button(name, hint, act) {
     const made = document.createElement("button");
-    made.textContent = nameOf(shapeOf(element));
+    made.textContent = name;
     made.title = hint;
     made.addEventListener("click", act);
     return made;
@@ -126,13 +158,13 @@ function startWhatIf(panel) {
 
   function offer() {
     byId("toggle").disabled = !selected || selected.classList.contains("out");
-    byId("toggle").textContent = selected && out.has(numberOf(selected)) ? "Put back" : "Take out";
+    byId("toggle").textContent = selected && isOut(selected) ? "Put back" : "Take out";
     byId("restore").disabled = !out.size;
   }
 
   function update() {
-    const now = answer(model, out), joined = state(model, out);
-    const alone = (joined === WORKS ? model.failing : []).filter((e) => !out.has(e)).map((e) => [e, state(model, [...out, e])]);
+    const now = answer(model, out), without = oneMore(model, out), joined = without();
+    const alone = (joined === WORKS ? model.failing : []).filter((e) => !out.has(e)).map((e) => [e, without(e)]);
     const singles = alone.filter(([, end]) => end === FAILS).map(([e]) => e);
     const more = alone.some(([, end]) => end === UNDECIDED);
     Object.assign(panel.dataset, { availability: now.up, unavailability: now.down, mostUnavailability: now.most });
@@ -140,23 +172,23 @@ function startWhatIf(panel) {
     byId("now-downtime").textContent = `${now.downtime} min a year${out.size ? ` (was ${asBuilt.downtime})` : ""}`;
     const none = joined === FAILS ? "the direction is already down" : more || joined === UNDECIDED ? "not known" : "none";
     const list = (id, items, empty) => byId(id).replaceChildren(...(items.length ? items : [empty]));
-    list("now-singles", singles.map((e) => button(e, "Find it on the map", () => find(nameOf(shapeOf(e))))), none);
+    const show = ({ name, shape, pieces }) => button(name, "Find it on the map", () => { select(shape); goTo(pieces.flatMap(membersOf)); });
+    const putBack = ({ name, pieces }) => button(name, "Put it back", () => { change(pieces, "delete"); map.focus(); });
+    list("now-singles", gathered(singles).map(show), none);
     if (more && singles.length) byId("now-singles").append(" and perhaps others");
-    list("now-out", [...out].map((e) => button(e, "Put it back", () => { toggle(e); map.focus(); })), "nothing");
-    for (const [name, elements] of [["single", singles], ["taken", [...out]]]) {
-      for (const shape of map.querySelectorAll("." + name)) shape.classList.remove(name);
-      for (const shape of elements.map(shapeOf).flatMap(membersOf)) shape.classList.add(name);
-    }
+    list("now-out", gathered([...out]).map(putBack), "nothing");
+    mark("single", singles.map(shapeOf));
+    mark("taken", [...out].map(shapeOf));
     panel.classList.toggle("changed", out.size > 0);
     offer();
   }
 
-  function toggle(element) {
-    if (!out.delete(element)) out.add(element);
+  function change(changed, how) {
+    for (const element of changed.flatMap(elementsOf)) out[how](element);
     update();
   }
 
-  const toggleSelected = () => byId("toggle").disabled || toggle(numberOf(selected));
+  const toggleSelected = () => byId("toggle").disabled || change([selected], isOut(selected) ? "delete" : "add");
   map.addEventListener("selection", offer);
   map.addEventListener("picked", toggleSelected);
   map.addEventListener("keydown", (event) => event.key === "Enter" && toggleSelected());
