@@ -127,7 +127,9 @@ def draw_lines(
     ax: Axes, lines: Sequence[ndarray], colours: Any, widths: Any, height: float = 3
 ) -> LineCollection:
     """Thousands at a time, with one colour and one width for all, or one for each."""
-    drawn = LineCollection(lines, colors=colours, linewidths=widths, capstyle="round", zorder=height)
+    drawn = LineCollection(
+        lines, colors=colours, linewidths=widths, capstyle="round", zorder=height
+    )
     ax.add_collection(drawn)
     return drawn
 
@@ -150,7 +152,7 @@ def _draw_shapes(ax: Axes, scene: Scene, frame: Rectangle) -> None:
 
 
 def _draw_ruler(ax: Axes, scene: Scene) -> list[tuple[float, ...]]:
-    """At the top left, unless the scale differs much over the map. Returns the box that it takes."""
+    """At the top left, unless the map is too large for one scale. Returns the boxes that it takes."""
     if not scene.is_surveyed or scene.size[1] / scene.scale > 30:
         return []
     most = 90 * _KM_A_DEGREE / scene.scale

@@ -80,7 +80,8 @@ def _shapes(texts: Mapping[int, str]) -> tuple[dict[int, ndarray], dict[int, lis
     import shapely
 
     elements, shapes = list(texts), shapely.from_wkt(list(texts.values()), on_invalid="ignore")
-    in_degrees = (np.abs(shapely.bounds(shapes)) <= (360, 90, 360, 90)).all(axis=1)
+    # An area across the date line may run on past it.
+    in_degrees = (np.abs(shapely.bounds(shapes)) <= (540, 90, 540, 90)).all(axis=1)
     kinds, types = np.where(in_degrees, shapely.get_type_id(shapes), -1), shapely.GeometryType
     chosen = np.flatnonzero(kinds == types.LINESTRING)
     ends = shapely.get_num_points(shapes[chosen]).cumsum()

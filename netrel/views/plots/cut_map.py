@@ -16,7 +16,15 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.base_map import base_keys, beside_bars, draw_base, draw_lines, label_map, on_the_map, side_bars
+from netrel.views.plots.base_map import (
+    base_keys,
+    beside_bars,
+    draw_base,
+    draw_lines,
+    label_map,
+    on_the_map,
+    side_bars,
+)
 from netrel.views.plots.courses import drawn_for, geography
 from netrel.views.plots.figures import COLOURS, figure, map_axes
 from netrel.views.plots.path_map import checked_top, heading

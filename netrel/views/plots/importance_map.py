@@ -19,7 +19,16 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import Direction, End
 from netrel.model.network import Topology
 from netrel.views import text
-from netrel.views.plots.base_map import base_keys, beside_scale, colour_scale, draw_base, draw_lines, label_map, on_the_map, shape_keys
+from netrel.views.plots.base_map import (
+    base_keys,
+    beside_scale,
+    colour_scale,
+    draw_base,
+    draw_lines,
+    label_map,
+    on_the_map,
+    shape_keys,
+)
 from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.figures import GREY, INK, figure, map_axes
 from netrel.views.plots.path_map import heading

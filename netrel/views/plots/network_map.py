@@ -53,10 +53,14 @@ def draw_network(network: Network, name: str, ax: Axes | None = None) -> Axes:
         raise InputError("The network has no nodes, so there is nothing to draw.")
     about_everything()
     parts, lone = _parts(network)
-    colours = list(itertools.islice(itertools.chain(_LARGEST, itertools.cycle(_OTHERS)), len(parts)))
+    colours = list(
+        itertools.islice(itertools.chain(_LARGEST, itertools.cycle(_OTHERS)), len(parts))
+    )
     keys = [
         Line2D([], [], color=colour, label=f"Part {rank + 1}: {_size(network, part)}")
-        for rank, (part, colour) in enumerate(zip(parts if parts[1:] else (), _LARGEST, strict=False))
+        for rank, (part, colour) in enumerate(
+            zip(parts if parts[1:] else (), _LARGEST, strict=False)
+        )
     ]
     if rest := parts[len(_LARGEST) :]:
         size = _size(network, [link for part in rest for link in part])
@@ -65,7 +69,9 @@ def draw_network(network: Network, name: str, ax: Axes | None = None) -> Axes:
     named = sites(network)
     nodes = text.plural(len(named), "node" if len(named) == len(network.nodes) else "site")
     title = f"{shortened(name, 60)}: {nodes}, {_size(network, list(network.links))}\n"
-    title += "It is all in one part" if len(parts) == 1 else text.plural(len(parts), "separate part")
+    title += (
+        "It is all in one part" if len(parts) == 1 else text.plural(len(parts), "separate part")
+    )
     title += f", and {text.plural(lone, 'node')} with no link in service" if lone else ""
     ax, width, height = map_axes(ax, title, [*keys, *base_keys(network, ())])
     scene = Scene(network, (), width, height)

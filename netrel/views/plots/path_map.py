@@ -206,7 +206,9 @@ def _bars(ax: Axes, scene: Scene, found: WeakestPaths, result: Result) -> None:
         weakest = text.clean(text.weakest(scene.network, path))
         about = f"weakest: {weakest}" if path.weakest_elements else weakest
         in_km = scene.is_surveyed and path.length_km
-        size = f"{text.number(path.length_km)} km" if in_km else text.plural(len(path.links), "link")
+        size = (
+            f"{text.number(path.length_km)} km" if in_km else text.plural(len(path.links), "link")
+        )
         notes.append(f"{size}; {about}")
     labels = [_label(result, rank).removesuffix(" route") for rank in range(len(notes))]
     downs = [path.unavailability for path in found.paths]

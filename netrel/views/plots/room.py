@@ -43,7 +43,9 @@ def inked(lines: Sequence[ndarray], size: ndarray) -> ndarray:
     counts *= on_page
     steps = np.repeat(np.arange(len(counts)), counts)
     shares = (np.arange(len(steps)) - (counts.cumsum() - counts)[steps]) / counts[steps]
-    squares = np.unique(((first[steps] + shares[:, None] * ways[steps]) / _SQUARE).round() @ [1, 1j])
+    squares = np.unique(
+        ((first[steps] + shares[:, None] * ways[steps]) / _SQUARE).round() @ [1, 1j]
+    )
     return _SQUARE * np.column_stack([squares.real, squares.imag])
 
 

@@ -29,14 +29,15 @@ def traced(project: Projection, courses: Sequence[ndarray]) -> list[ndarray]:
 
 
 def traced_rings(project: Projection, rings: Sequence[ndarray], middle: float) -> list[ndarray]:
-    """Each stays whole, and is repeated a turn away if that is within half a turn of `middle`."""
+    """An area's edge is straight in degrees. Each ring stays whole, and is drawn wherever it comes
+    within half a turn of `middle`.
+    """
     found, turn = [], 360 * project.squeeze
-    for places in _parted(*_on_great_circles(*_together(rings))):
-        ring = project(places)
-        ring[:, 0] = np.unwrap(ring[:, 0], period=turn)
-        if abs(ring[-1, 0] - ring[0, 0]) > turn / 2:  # it goes round a pole
-            pole = np.copysign(90, ring[:, 1].mean())
-            ring = np.vstack([ring, (ring[-1, 0], pole), (ring[0, 0], pole), ring[0]])
+    for places in rings:
+        ring, steps = project(places), np.diff(places[:, 0], prepend=places[0, 0])
+        # A step of a whole turn is the side of a box round the world, and crosses nothing.
+        steps -= 360 * np.sign(steps) * ((np.abs(steps) > 180) & (np.abs(steps) < 360))
+        ring[:, 0] = ring[0, 0] + steps.cumsum() * project.squeeze
         west, east = ring[:, 0].min() - middle, ring[:, 0].max() - middle
         shifts = (s for s in (-turn, 0, turn) if west + s < turn / 2 and east + s > -turn / 2)
         found += [ring + np.array([shift, 0]) for shift in shifts]

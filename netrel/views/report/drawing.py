@@ -66,7 +66,8 @@ def _about(network: Network, found: Dossier, pieces: Sequence[int]) -> str:
     kind = "shared duct" if first in shapes.ducts else own.kind
     words = ["hazard" if first in shapes.hazards else kind]
     km = sum(
-        (network.length_km(e) if e in network.links else network.own[e].get(KM)) or 0 for e in pieces
+        (network.length_km(e) if e in network.links else network.own[e].get(KM)) or 0
+        for e in pieces
     )
     words += [f"{text.number(km)} km"] if km else []
     if network.absent.issuperset(pieces):
@@ -182,7 +183,9 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
             members[group].append(element)
     shaped = geography(network).shaped
     # A junction is not drawn, but one that can fail must still have a name.
-    hidden: dict[int, list[int]] = {n: [] for n in sorted(network.failing - sites) if n in network.nodes}
+    hidden: dict[int, list[int]] = {
+        n: [] for n in sorted(network.failing - sites) if n in network.nodes
+    }
     hidden |= {group: each for group, each in members.items() if group not in shaped}
     pieces = filter(lines.is_piece, [*network.links, *hidden])
     return {
