@@ -36,7 +36,7 @@ _SUBSCRIBER: dict[str, Any] = {
 _LABEL_ALL_UP_TO = 70
 _PART = "Only a part of the network is shown"
 _NODES = {"#777777": "Node that can fail", "white": "Node that never fails"}
-_DUCT, _DUCT_WIDTH = "#F7DC6F", 9
+_DUCT, _DUCT_WIDTH = "#F7DC6F", 8
 _HAZARD, _HAZARD_EDGE = "#C0392B26", "#C0392B80"
 _MOST_HAZARDS_NAMED = 12
 _KM_A_DEGREE = 111.2
@@ -65,7 +65,7 @@ def base_keys(network: Network, terminals: Sequence[int]) -> list[Line2D]:
 def shape_keys(network: Network) -> list[Line2D]:
     keys = []
     if geography(network).ducts:
-        keys.append(Line2D([], [], color=_DUCT, linewidth=7, label="Shared duct"))
+        keys.append(Line2D([], [], color=_DUCT, linewidth=7, solid_capstyle="butt", label="Shared duct"))
     if geography(network).hazards:
         area: dict[str, Any] = {"marker": "s", "markersize": 11, "mec": _HAZARD_EDGE, "ls": ""}
         keys.append(Line2D([], [], color=_HAZARD, label="Hazard", **area))
@@ -147,7 +147,7 @@ def _draw_shapes(ax: Axes, scene: Scene, frame: Rectangle) -> None:
         frame.set_visible(True)
     if scene.ducts:
         # It must show on each side of the paths that lie in it.
-        width = _DUCT_WIDTH + max(scene.broad.values(), default=-3)
+        width = _DUCT_WIDTH + max(scene.broad.values(), default=0)
         draw_lines(ax, list(scene.ducts.values()), _DUCT, width, 0.6)
 
 

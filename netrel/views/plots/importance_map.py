@@ -113,7 +113,7 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
         share = shares[pieces[0]]
         name = network.own[pieces[0]].get(LINE) or network.names[pieces[0]]
         place = scene.largest(piece for piece in pieces if shares[piece] == share)
-        strong[place] = f"{shortened(name, 34)} {text.share(share / 100)}"
+        strong[place] = f"{shortened(name, 34)}: {text.share(share / 100)}"
     return label_map(ax, scene, strong)
 
 

@@ -13,7 +13,7 @@ from netrel.model.network import Network
 from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.layout import positions, projection
 from netrel.views.plots.outlines import Outlines, outlines
-from netrel.views.plots.room import Obstacles, parted
+from netrel.views.plots.room import Obstacles, inked, parted
 from netrel.views.plots.tracing import along, covered, simplified, traced, traced_rings, unbroken
 from netrel.views.text import clean
 
@@ -89,7 +89,7 @@ class Scene:
         self._make_room()
         self.lines = self._simplified(courses, zoom)
         self.ducts = self._simplified(self._traced(geography(network).ducts), zoom)
-        self.hazards = self._hazards(zoom)
+        self.hazards, self._spots = self._hazards(zoom), dict[int, ndarray]()
         bundles = defaultdict(list)
         for link, (tail, head, _) in zip(network.links, network.ends, strict=True):
             if link not in courses:
@@ -200,11 +200,25 @@ class Scene:
     def spot(self, element: int) -> ndarray:
         """Where to mark a node, a link, a section of a duct or a hazard."""
         if element in self.hazards:
-            boxes = [np.clip([r.min(0), r.max(0)], 0, self.size) for r in self.hazards[element]]
-            return max(boxes, key=lambda box: np.prod(box[1] - box[0])).mean(axis=0)
+            return self._within(element)
         if element in self.network.nodes:
             return self.points[element]
         return self.on_the_way(element, 0.5)[0]
+
+    def _within(self, hazard: int) -> ndarray:
+        """Amid what it takes down, since most of a large area may be far from all of that."""
+        import shapely
+
+        if hazard not in self._spots:
+            members = self.network.with_members({hazard})
+            lines = [self.lines[link] for link in sorted(members) if link in self.lines]
+            nodes = self.points[[node for node in self.sites if node in members]]
+            points, rings = np.vstack([nodes, inked(lines, self.size)]), self.hazards[hazard]
+            areas = (shapely.Polygon(ring) for ring in rings if len(ring) > 3)
+            depths = sum((shapely.contains_xy(a, points) for a in areas), np.zeros(len(points)))
+            points = points[depths % 2 == 1] if (depths % 2).any() else rings[0]
+            self._spots[hazard] = points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
+        return self._spots[hazard]
 
     def on_the_way(self, element: int, *shares: float) -> ndarray:
         """The points at these shares of the way along a link or a section of a duct."""
