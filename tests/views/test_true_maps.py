@@ -1,5 +1,6 @@
 """Pictures of maps whose links have courses, and whose risk groups have shapes."""
 
+import itertools
 import json
 import re
 import subprocess
@@ -42,7 +43,7 @@ def surveyed(places, lines):
     for name, way in lines.items():
         course = [places.get(each, each) for each in way]
         stops = [at for at, each in enumerate(way) if each in places]
-        for start, end in zip(stops, stops[1:], strict=False):
+        for start, end in itertools.pairwise(stops):
             own = course[start : end + 1]
             shares = [course_km(course[: at + 1]) / course_km(course) for at in (start, end)]
             piece = {"netrel_line": name, "netrel_from": shares[0], "netrel_to": shares[1]}
@@ -119,7 +120,8 @@ def test_two_routes_in_one_trench_both_show_and_elsewhere_keep_their_courses():
 
 
 def test_a_link_runs_along_the_fibres_that_it_rides_on(fibres):
-    network = Network(netrel.with_underlay(nx.Graph([("B", "C")]), fibres))
+    routers = nx.Graph([("B", "C", {"carried_by": "C > y > B"})])
+    network = Network(netrel.with_underlay(routers, fibres))
     scene = Scene(network, (0, 1), 900, 600)
     way = [PLACES.get(each, each) for each in [*LINES["north"][:3:-1], *LINES["relief"][-2::-1]]]
     line, true = scene.lines[network.links[0]], drawn_at(scene, way)
@@ -221,13 +223,12 @@ def test_a_click_takes_out_a_duct_a_hazard_a_piece_or_a_line(cli, write, fibres,
         x, y = drawn_at(scene, [place])[0]
         return [x, 620 - y, shift]
 
-    piece = scene.network.names[scene.network.names.elements("north")[-1]]
     cases = [
         ([], []),
         ([at(30.15, 50)], ["duct 1"]),
         ([at(30.37, 49.93)], [FLOOD]),
         ([at(30.45, 49.9)], []),
-        ([at(30.5, 50.15)], [piece]),
+        ([at(30.5, 50.15)], ["north (km 38.1 to 76.1)"]),
         ([at(30.5, 50.15, shift=True)], ["north"]),
         (["n", "Enter"], ["duct 1"]),
         (["p", "Enter"], [FLOOD]),

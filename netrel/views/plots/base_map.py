@@ -65,7 +65,9 @@ def base_keys(network: Network, terminals: Sequence[int]) -> list[Line2D]:
 def shape_keys(network: Network) -> list[Line2D]:
     keys = []
     if geography(network).ducts:
-        keys.append(Line2D([], [], color=_DUCT, linewidth=7, solid_capstyle="butt", label="Shared duct"))
+        keys.append(
+            Line2D([], [], color=_DUCT, linewidth=7, solid_capstyle="butt", label="Shared duct")
+        )
     if geography(network).hazards:
         area: dict[str, Any] = {"marker": "s", "markersize": 11, "mec": _HAZARD_EDGE, "ls": ""}
         keys.append(Line2D([], [], color=_HAZARD, label="Hazard", **area))

@@ -125,7 +125,7 @@ def _banded(ax: Axes, scene: Scene, ranks: dict[int, list[int]]) -> list[ndarray
 
 def _side_by_side(ax: Axes, scene: Scene, ranks: dict[int, list[int]]) -> list[ndarray]:
     """Each cut in a lane of its own, since different links may lie in one trench."""
-    pieces = defaultdict(list)
+    pieces: dict[int, list[ndarray]] = defaultdict(list)
     for element, own in ranks.items():
         for rank in own if element not in scene.network.nodes else ():
             pieces[rank] += scene.outline(element)

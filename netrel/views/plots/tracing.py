@@ -56,7 +56,9 @@ def simplified(lines: Sequence[ndarray], tolerance: float) -> list[ndarray]:
     # Each point's number rides along as its height.
     numbered = np.column_stack([points, np.arange(len(points))])[~gaps]
     parts = shapely.linestrings(numbered, indices=starts.cumsum()[~gaps] - 1)
-    left = shapely.get_coordinates(shapely.simplify(parts, tolerance, False), include_z=True)
+    left = shapely.get_coordinates(
+        shapely.simplify(parts, tolerance, preserve_topology=False), include_z=True
+    )
     kept = gaps | starts | np.roll(gaps | starts, -1)
     kept[left[:, 2].astype(int)] = True
     return _parted(points[kept], owners[kept])
