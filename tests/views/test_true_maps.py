@@ -174,6 +174,14 @@ def test_with_no_direction_the_whole_map_is_drawn_in_its_parts(cli, write, tmp_p
     assert "has no direction" in cli(*command, "A", "B", "--kind", "map").err
 
 
+def test_ducts_and_disasters_have_their_charts():
+    graph = surveyed(PLACES, LINES)
+    assert "14.3" in netrel.plot_result(graph, netrel.ducts(graph)).get_title()
+    assert (
+        "A to B" in netrel.plot_result(graph, netrel.disasters(graph, "A", "B", "1km")).get_title()
+    )
+
+
 def test_a_plain_graph_with_places_is_drawn_without_the_libraries_for_maps():
     program = (
         "import netrel, sys; graph = netrel.load(netrel.example('polska'));"

@@ -154,7 +154,7 @@ def _draw_shapes(ax: Axes, scene: Scene, frame: Rectangle) -> None:
 
 
 def _draw_ruler(ax: Axes, scene: Scene) -> list[tuple[float, ...]]:
-    """At the top left, unless the map is too large for one scale. Returns the boxes that it takes."""
+    """At the top left, unless the map is too large for one scale. Returns its boxes."""
     if not scene.is_surveyed or scene.size[1] / scene.scale > 30:
         return []
     most = 90 * _KM_A_DEGREE / scene.scale

@@ -43,8 +43,9 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
     data : networkx.Graph or FailureLog
         What the result was computed from.
     result
-        That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs` or
-        `design`; or that of `closed_form` with `derivation`, whose every step is drawn.
+        That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs`,
+        `design`, `ducts` or `disasters`; or that of `closed_form` with `derivation`, whose every
+        step is drawn.
     ax : matplotlib.axes.Axes, optional
         As for `plot_weakest_paths`.
 
@@ -59,6 +60,15 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
     >>> plot_result(log, netrel.software(log)).get_xlabel()
     'Time, days'
     """
+    # These two bring in the libraries for maps, which no other chart needs.
+    if type(result).__name__ == "Ducts":
+        from netrel.views.plots.duct_map import draw_ducts
+
+        return draw_ducts(result, ax)
+    if type(result).__name__ == "Disasters" and not isinstance(data, FailureLog):
+        from netrel.views.plots.disaster_map import draw_disasters
+
+        return draw_disasters(_network(data), result, ax)
     several = isinstance(result, list | tuple) and result
     kind = type(result[0] if several else result).__name__
     if isinstance(data, FailureLog):
@@ -75,5 +85,5 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
     raise InputError(
         f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "
         "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs, "
-        "design or closed_form; or a log and its fit."
+        "design, ducts, disasters or closed_form; or a log and its fit."
     )
