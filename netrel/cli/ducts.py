@@ -14,7 +14,7 @@ from netrel.cli.command import command
 from netrel.cli.inputs import Inputs
 from netrel.cli.job import Job
 from netrel.cli.options import Reading, option
-from netrel.errors import InputError, listing, warn
+from netrel.errors import InputError, argument, listing, warn
 from netrel.io.files import naming, same_file, suffix, write_bytes
 from netrel.io.tables.writing import TABLE_ENDINGS
 from netrel.model.network import Network
@@ -62,6 +62,9 @@ def ducts(
         with naming(output):
             raise InputError(f"Cannot tell the format. End it in one of {listing(endings, 20)}.")
     found = find_ducts(_networks(job, files), near, least)
+    for table in ("equipment", "risk_groups"):
+        if getattr(job.inputs.reading, table):
+            warn(f"{argument(table)} had no effect: ducts are found from the courses alone.")
     job.out.show(json, fields(found), lambda: duct_text.ducts(found, top), counted=None)
     if output and suffix(output) in MAP_ENDINGS:
         _write_map(found, output)

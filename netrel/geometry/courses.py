@@ -31,6 +31,8 @@ def courses_of(texts: Sequence[object]) -> list[ndarray]:
 
 def as_geojson(course: ndarray) -> dict[str, Any]:
     """A line, cut where it crosses the date line, or a GIS would draw it round the Earth."""
+    if np.ptp(course[:, 0]) > 180:
+        course = in_short_steps(course, 0.1)
     parts, head, start = [], list[Any](), 0
     for step in np.flatnonzero(np.abs(np.diff(course[:, 0])) > 180).tolist():
         (x0, y0), (x1, y1) = course[step : step + 2]
@@ -47,7 +49,8 @@ def as_geojson(course: ndarray) -> dict[str, Any]:
 
 def in_short_steps(course: ndarray, most_degrees: float = 1.0) -> ndarray:
     """With points added along each long geodesic, for a map on which those are not straight."""
-    counts = (np.abs(np.diff(course, axis=0)).max(axis=1) // most_degrees).astype(int)
+    steps = np.abs((np.diff(course, axis=0) + 180) % 360 - 180)
+    counts = (steps.max(axis=1) // most_degrees).astype(int)
     for step in np.flatnonzero(counts)[::-1]:
         added = GEOD.npts(*course[step], *course[step + 1], counts[step])
         course = np.insert(course, step + 1, added, axis=0)

@@ -18,7 +18,7 @@ _PARALLEL, _LONG_ENOUGH = np.sin(np.radians(5)), 200.0
 # As multiples of the distance asked for: the detail that is ignored, and the longest break in
 # a run. The outer of two strands is beside nothing for so long as they turn a corner.
 _DETAIL, _BREAK = 0.005, 2.0
-_SEGMENTS_AT_ONCE = 4000
+_SEGMENTS_AT_ONCE, _PAIRS_AT_ONCE = 1000, 100_000
 
 
 class Run(NamedTuple):
@@ -59,16 +59,17 @@ def side_by_side(strands: Strands, within: float) -> list[Run]:
     return [_run(found, rows) for rows in groups if not _only_cross(found, rows)]
 
 
-def _near(starts: ndarray, ends: ndarray, reach: ndarray) -> Iterator[tuple[ndarray, ndarray]]:
+def _near(starts: ndarray, ends: ndarray, reach: ndarray) -> Iterator[ndarray]:
     """Pairs of segments that may be within reach, a few at a time to spare memory."""
     low, high = np.minimum(starts, ends)[:, :2], np.maximum(starts, ends)[:, :2]
     margin = reach[:, None] / 2
     boxes = shapely.linestrings(np.stack([low - margin, high + margin], axis=1))
     tree = shapely.STRtree(boxes)
     for first in range(0, len(boxes), _SEGMENTS_AT_ONCE):
-        a, b = tree.query(boxes[first : first + _SEGMENTS_AT_ONCE])
-        a += first
-        yield a[a < b], b[a < b]
+        pairs = tree.query(boxes[first : first + _SEGMENTS_AT_ONCE])
+        pairs[0] += first
+        pairs = pairs[:, pairs[0] < pairs[1]]
+        yield from np.array_split(pairs, 1 + pairs.shape[1] // _PAIRS_AT_ONCE, axis=1)
 
 
 def _matches(

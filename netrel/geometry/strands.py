@@ -14,8 +14,8 @@ from numpy import ndarray
 from netrel.geometry.chains import chained
 from netrel.geometry.plane import Plane, step_lengths
 
-# In metres: ends this close touch.
-_TOUCH = 1.0
+# In metres: ends this close are taken to touch.
+_TOUCH = 5.0
 # In metres: on the axis between two strands, so that no position belongs to both.
 _SPACE = 1.0
 

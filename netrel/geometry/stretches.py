@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
+from netrel.errors import InputError
 from netrel.geometry.chains import chained
 from netrel.geometry.runs import Run, side_by_side
 from netrel.geometry.strands import Strands
@@ -15,8 +16,9 @@ from netrel.geometry.trenches import Member, trenches
 
 # In metres: courses that come or go within this length of a trench do so at one place.
 _GRAIN = 20.0
-# In metres: lines in the plane are no truer than this.
-_LEAST_DISTANCE = 0.25
+# In metres. Lines in the plane are no truer than the first, and the second is no longer short
+# beside the Earth.
+_LEAST_DISTANCE, _MOST_DISTANCE = 0.25, 100_000.0
 
 
 class Section(NamedTuple):
@@ -59,6 +61,11 @@ def shared_stretches(
     shorter than `at_least_m` only where it branches off another, and two courses stay together
     for that length along both.
     """
+    if within_m > _MOST_DISTANCE:
+        raise InputError(
+            f"A duct cannot be over {_MOST_DISTANCE / 1000:.0f} km wide. "
+            "Give a shorter distance, such as 50m."
+        )
     if len(courses) < 2:
         return []
     within = max(within_m, _LEAST_DISTANCE)
@@ -111,7 +118,7 @@ def _cells(
     """A trench, cut wherever a course comes or goes."""
     courses, own, beside = [], [], []
     for member in members:
-        parts = np.array(list(strands.courses_in(member.here[0], member.here[-1])))
+        parts = np.array([*strands.courses_in(member.here[0], member.here[-1])]).reshape(-1, 3)
         courses += parts[:, 0].astype(int).tolist()
         own.append(parts[:, 1:])
         beside.append(np.interp(parts[:, 1:], member.here, member.spine))

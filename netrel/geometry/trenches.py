@@ -67,8 +67,10 @@ def trenches(strands: Strands, runs: list[Run], folds: list[Run]) -> Iterator[li
                 members = [Member(strand, np.array(part), np.array(part))]
                 for member in members:  # which grows meanwhile
                     members += neighbours(member)
-                if len(members) > 1:
-                    yield members
+                if others := members[1:]:
+                    level = np.concatenate([member.spine[[0, -1]] for member in others])
+                    shared = np.array([level.min(), level.max()])
+                    yield [Member(strand, shared, shared), *others]
 
 
 def _by_strand(runs: list[Run]) -> dict[int, list[Run]]:

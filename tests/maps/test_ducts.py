@@ -115,6 +115,15 @@ def test_short_lines_that_do_not_quite_touch_are_chained():
     assert metres(found) == pytest.approx([995], abs=10)
 
 
+def test_at_least_is_held_against_the_true_length():
+    for start, end in ((15, 525), (1475, 1985)):
+        courses = drawn([(0, 0), (2000, 0)], [(start, 5), (end, 5)])
+        assert (metres(shared_stretches(courses, 50, 509)), shared_stretches(courses, 50, 511)) == (
+            [510],
+            [],
+        )
+
+
 def test_a_third_route_cuts_a_stretch_into_sections_and_loses_none():
     third = [(300, 900), (300, 10), (500, 10), (500, 900)]
     (found,) = shared_stretches(drawn([(0, 0), (700, 0)], [(0, 5), (700, 5)], third), 50, 500)
@@ -323,6 +332,7 @@ def test_geometry_is_cut_at_the_date_line():
     [
         ({"within": 50}, "needs a unit"),
         ({"within": "0 m"}, "is 0"),
+        ({"within": "500 km"}, "wide"),
         ({"at_least": "-1 m"}, "at_least"),
     ],
 )
