@@ -424,9 +424,15 @@ def test_a_damaged_shape_is_refused(tmp_path):
     shapes = layer(tmp_path / "a.shp")
     data = shapes.read_bytes()
     shapes.write_bytes(data[:148] + b"\xff\xff\0\0" + data[152:])  # the count of its points
-    for path, words in ((package, "damaged"), (shapes, "feature 1 of a is broken")):
-        with pytest.raises(InputError, match=words):
+    for path in (package, shapes):
+        with pytest.raises(InputError, match="The map is damaged"):
             read(path)
+
+
+@pytest.mark.parametrize("ending", [".shp", ".gpkg"])
+def test_an_empty_line_is_still_a_line(tmp_path, ending):
+    [feature] = read(layer(tmp_path / f"a{ending}", [])).features
+    assert (feature.is_line, feature.lines) == (True, ())
 
 
 def test_the_missing_extra_is_named(monkeypatch):

@@ -31,7 +31,9 @@ def in_degrees(features: list[Feature], system: str | None, cure: str = "") -> l
                 )
             return _with_places(features, moved)
     if not (good := _on_earth(places)).all():
-        if _on_earth(places[:, ::-1]).all():
+        if not np.isfinite(places[good.argmin()]).all():
+            cure = "Give two numbers."
+        elif _on_earth(places[:, ::-1]).all():
             cure = "Write the longitude first."
         elif cure and not system:
             cure = f"The map states no coordinate system. {cure} {_EXPORT} if you can."

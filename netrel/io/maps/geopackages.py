@@ -22,13 +22,11 @@ def read(data: bytes) -> Map:
         contextlib.closing(sqlite3.connect(folder / "map.gpkg")) as base,
     ):
         base.text_factory = lambda text: text.decode(errors="ignore")
-        for name, column in _layers(base, found.unread):
+        for name in _layers(base, found.unread):
             keys = base.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [name]).fetchall()
             # GDAL takes the key for a mere row number, but lines may name their ends by it.
             key = keys[0][0] if keys and keys[0][0].lower() not in _ROW_NUMBERS else None
             layer = gis.Layer(folder / "map.gpkg", name, key=key)
-            drawn = f"SELECT rowid FROM {_quoted(name)} WHERE length({_quoted(column)})"
-            layer.check_shapes({number for (number,) in base.execute(drawn)})
             if layer.system and "Undefined" in layer.system[:40]:  # the format's way to state none
                 layer.system = None
             part = layer.as_map("Set the layer's system in a GIS.")
@@ -38,22 +36,18 @@ def read(data: bytes) -> Map:
     return found
 
 
-def _layers(base: sqlite3.Connection, unread: list[str]) -> list[tuple[str, str]]:
-    """Each one's table, and the column of its shapes."""
+def _layers(base: sqlite3.Connection, unread: list[str]) -> list[str]:
     stored = _keep_stored_tables(base)
     if "gpkg_contents" not in stored:
         raise InputError("This is not a GeoPackage. Export it again.")
-    layers = []
-    if "gpkg_geometry_columns" in stored:
-        query = "SELECT table_name, column_name FROM gpkg_geometry_columns ORDER BY rowid"
-        layers = base.execute(query).fetchall()
-    listed = base.execute("SELECT table_name FROM gpkg_contents WHERE data_type != 'features'")
-    if others := [repr(name) for (name,) in listed]:
+    listed = base.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall()
+    layers = [name for name, kind in listed if kind == "features"]
+    if others := [repr(name) for name, kind in listed if kind != "features"]:
         unread.append(f"the tables {listing(others)}, which are no map layers")
-    if views := [repr(name) for name, _ in layers if name.lower() not in stored]:
+    if views := [repr(name) for name in layers if name.lower() not in stored]:
         unread.append(f"the views {listing(views)}")
         warn(f"Not read: the views {listing(views)}. Export them as layers.")
-    return [(name, column) for name, column in layers if name.lower() in stored]
+    return [name for name in layers if name.lower() in stored]
 
 
 def _keep_stored_tables(base: sqlite3.Connection) -> set[str]:
@@ -73,7 +67,3 @@ def _keep_stored_tables(base: sqlite3.Connection) -> set[str]:
 
 def _squeezed(sql: str) -> str:
     return "".join(sql.lower().replace('"', "").split())
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'

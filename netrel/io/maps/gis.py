@@ -63,7 +63,7 @@ class Layer:
     ) -> None:
         from pyogrio import raw
 
-        # Its warnings are of heights and the like. What it fails to read is found below.
+        # Its warnings are of heights and the like. What it cannot read is an error.
         with warnings.catch_warnings(action="ignore"):
             meta, numbers, self._shapes, columns = raw.read(
                 path,
@@ -78,23 +78,14 @@ class Layer:
         if self._shapes is None:
             self._shapes = [None] * len(numbers)
         self.system: str | None = meta["crs"]
-        self._name, self._numbers = name, numbers.tolist()
+        self._name, self._of_lines = name, "LineString" in (meta["geometry_type"] or "")
         self._headers = list(meta["fields"])
         self._columns = list(map(_cells, columns, meta["dtypes"]))
         if not has_code_page:
             self._headers, *self._columns = _decoded(self._headers, self._columns, encoding)
         if key:
             self._headers.append(key)
-            self._columns.append(self._numbers)
-
-    def check_shapes(self, drawn: set[int]) -> None:
-        """GDAL gives a shape that it cannot read as none. `drawn` are the rows that have one."""
-        for at, number in enumerate(self._numbers):
-            if self._shapes[at] is None and number in drawn:
-                raise _broken(self._place(at))
-
-    def _place(self, at: int) -> str:
-        return f"feature {at + 1} of {self._name}"
+            self._columns.append(numbers.tolist())
 
     def as_map(self, cure: str) -> Map:
         """`cure` tells how the layer could state a coordinate system."""
@@ -111,7 +102,11 @@ class Layer:
                 elif column[at] is not None:
                     add_value(values, header, column[at])
             set_origin(values, "layer", self._name)
-            features.append(_feature(values, self._place(at), shape, self._shapes[at]))
+            place = f"feature {at + 1} of {self._name}"
+            if self._shapes[at] is None:
+                features.append(Feature(values, place, is_line=self._of_lines))
+            else:
+                features.append(_feature(values, place, shape, self._shapes[at]))
         features = in_degrees(features, self.system, cure)
         if not self.system and features:
             warn(f"A layer states no coordinate system, and was read as degrees on WGS 84. {cure}")
@@ -134,10 +129,6 @@ def _likely_encoding(data: bytes) -> str:
     return "utf-8" if 2 * text.count(_LOST) <= foreign else encoding_of(data)
 
 
-def _broken(place: str) -> InputError:
-    return InputError(f"The shape of {place} is broken. Repair it in a GIS, or export it again.")
-
-
 def _cells(column: Any, kind: str) -> list[Any]:
     """As plain values. A column of whole numbers comes as floats if it has an empty cell."""
     if column.dtype == "float32" and kind == "float32":
@@ -149,14 +140,14 @@ def _cells(column: Any, kind: str) -> list[Any]:
     return [cell if isinstance(cell, str | int | bytes | None) else str(cell) for cell in cells]
 
 
-def _feature(values: dict[str, Any], place: str, shape: Any, written: bytes | None) -> Feature:
+def _feature(values: dict[str, Any], place: str, shape: Any, written: bytes) -> Feature:
     import shapely
 
     if shape is None:
         # A line of one point is an empty line. Any other shape that GEOS refuses would be a loss.
-        if written and written[1:5] not in (b"\2\0\0\0", b"\0\0\0\2"):
-            raise _broken(place)
-        return Feature(values, place, is_line=bool(written))
+        if written[1:5] not in (b"\2\0\0\0", b"\0\0\0\2"):
+            raise InputError(f"The shape of {place} is broken. Repair it in a GIS.")
+        return Feature(values, place, is_line=True)
     points: list[tuple[float, float]] = []
     lines, areas, parts = [], [], [shape]
     while parts:

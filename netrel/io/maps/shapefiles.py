@@ -17,10 +17,10 @@ def read(data: bytes, sidecars: dict[str, bytes], name: str) -> Map:
     if int.from_bytes(data[24:28]) * 2 > len(data):
         raise InputError("The shapefile is cut short. Fetch it again.")
     files = {".shp": data, ".shx": sidecars.get(".shx") or _index(data)}
-    starts = _starts(files[".shx"], len(data))
+    shapes = _count(files[".shx"], len(data))
     if table := sidecars.get(".dbf"):
         files[".dbf"] = table
-        _check_table(table, len(starts))
+        _check_table(table, shapes)
     stated = sidecars.get(".cpg", b"").decode("ascii", "ignore").strip()
     # The table's own mark is 0 or 87 where the writer gave it no thought.
     has_code_page = bool(table and table[29] not in (0, 87) and not stated)
@@ -28,7 +28,6 @@ def read(data: bytes, sidecars: dict[str, bytes], name: str) -> Map:
         layer = gis.Layer(
             folder / "map.shp", name, encoding=_encoding(stated), has_code_page=has_code_page
         )
-    layer.check_shapes({n for n, at in enumerate(starts) if any(data[at + 8 : at + 12])})
     layer.system = sidecars.get(".prj", b"").decode("utf-8-sig", "replace").strip("\0 \r\n")
     found = layer.as_map("Put its .prj file beside it.")
     if not table:
@@ -47,12 +46,12 @@ def _encoding(stated: str) -> str | None:
     return None if codecs.lookup(stated).name == "utf-8" else stated
 
 
-def _starts(index: bytes, size: int) -> list[int]:
+def _count(index: bytes, size: int) -> int:
     check_count(len(index) // 8 - 12, "features")
     starts = [2 * int.from_bytes(index[at : at + 4]) for at in range(100, len(index), 8)]
     if 2 * int.from_bytes(index[24:28]) != len(index) or max(starts, default=0) >= size:
         raise InputError("The .shx file is damaged, or is another shapefile's. Remove it.")
-    return starts
+    return len(starts)
 
 
 def _check_table(table: bytes, shapes: int) -> None:
