@@ -164,6 +164,8 @@ _REASONS: dict[str, Reason] = {
     "undirected": _always("no link is one-way"),
     "mirrored": _of_a_network("no link is listed from both ends"),
     "layer": _always("this format has neither layers nor pages"),
+    "snap": _of_a_network("only a map's lines that do not name their ends are joined by position"),
+    "where": _of_a_network(None),
     "equipment": _of_a_network(None),
     "nodes": _of_a_network(None),
     "unit": _always("a log of dates is timed in days"),

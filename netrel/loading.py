@@ -1,6 +1,6 @@
 """From files to a graph with its layers, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
@@ -29,6 +29,8 @@ def load(
     columns: Mapping[Any, str] | None = None,
     mirrored: str | None = None,
     layer: str | None = None,
+    snap: str | None = None,
+    where: Sequence[str] | None = None,
 ) -> nx.Graph:
     """Read a network from a table, a graph file, a map or a drawing, gzipped or not.
 
@@ -47,6 +49,12 @@ def load(
         Whether A-B and B-A are one link or two, where the file does not show it.
     layer : str, optional
         A layer of a Net2Plan file, which comes with those beneath it; or a page of a drawing.
+    snap : str, optional
+        On a map, how far a loose end or a site may be from the line or site that it is joined to.
+        It needs a unit, and is "100 m" unless given.
+    where : list of str, optional
+        Keep only the links that pass, as in ``["owner=North", "status!=planned"]``. Of several
+        values for one name, any will do. A map's lines also have a `folder` or a `layer`.
 
     Returns
     -------
@@ -65,8 +73,10 @@ def load(
     >>> netrel.load(netrel.example("bridge")).nodes["3"]["availability"]
     0.9
     """
-    options = ReadingOptions(equipment, nodes, risk_groups, undirected, columns, mirrored, layer)
-    with ledger.kept("load", undirected=undirected, mirrored=mirrored, layer=layer):
+    options = ReadingOptions(
+        equipment, nodes, risk_groups, undirected, columns, mirrored, layer, snap, where
+    )
+    with ledger.kept("load", undirected=undirected, mirrored=mirrored, layer=layer, snap=snap):
         return assembled(read_files(path, (), options), options)
 
 
@@ -128,8 +138,8 @@ def save(graph: nx.Graph, path: FilePath, *, importance: Mapping[Any, Any] | Non
     ----------
     graph : networkx.Graph
     path : path
-        It ends in `.graphml`, `.gml`, `.json`, `.csv`, `.tsv` or `.xlsx`, with or without `.gz`.
-        Only JSON keeps node ids that are not text.
+        It ends in `.graphml`, `.gml`, `.json`, `.csv`, `.tsv`, `.xlsx`, `.geojson`, `.kml` or
+        `.kmz`, with or without `.gz`. Only JSON keeps node ids that are not text.
     importance : Importances, optional
         Also write each element's importance among its attributes.
 

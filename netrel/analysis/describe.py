@@ -8,6 +8,7 @@ from typing import Any
 
 from netrel.analysis.connection.overview import Census, census
 from netrel.analysis.question import about_only
+from netrel.attributes.joins import Joins
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
 from netrel.attributes.values import Fault
@@ -28,6 +29,7 @@ class Underlay:
     links: int
     in_use: int
     never_failing: tuple[Hashable, ...]  # of those
+    map: Joins | None
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,17 @@ class Description:
     not_read: tuple[str, ...]
     underlays: tuple[Underlay, ...]  # from the top down
     changes: tuple[Changed, ...]
+    map: Joins | None
 
 
-def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str]) -> Description:
+def describe(
+    network: Network,
+    readings: Sequence[Reading],
+    unread: Sequence[str],
+    maps: Sequence[Joins | None] = (),
+) -> Description:
+    """`maps` tells of each layer how it was joined, if it was read from a map."""
+    joins = dict(enumerate(maps))
     keys, ends = network.keys, network.ends
     parts = [
         tuple(keys[node] for node in sorted(reached))
@@ -77,8 +87,12 @@ def describe(network: Network, readings: Sequence[Reading], unread: Sequence[str
         ),
         tuple(sorted(parts, key=len, reverse=True)),
         tuple(dict.fromkeys(unread)),
-        tuple(_underlay(network, layer) for layer in network.layers[1:]),
+        tuple(
+            _underlay(network, layer, joins.get(depth))
+            for depth, layer in enumerate(network.layers[1:], 1)
+        ),
         _changes(network),
+        joins.get(0),
     )
 
 
@@ -93,11 +107,11 @@ def _changes(network: Network) -> tuple[Changed, ...]:
     )
 
 
-def _underlay(network: Network, layer: Layer) -> Underlay:
+def _underlay(network: Network, layer: Layer, joins: Joins | None) -> Underlay:
     in_use = [element for element in layer.numbers() if element not in network.idle]
     perfect = (e for e in in_use if e not in network.failing and e not in network.absent)
     keys = tuple(network.keys[element] for element in perfect)
-    return Underlay(len(layer.nodes), len(layer.links), len(in_use), keys)
+    return Underlay(len(layer.nodes), len(layer.links), len(in_use), keys, joins)
 
 
 @dataclass(frozen=True)

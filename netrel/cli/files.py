@@ -48,7 +48,7 @@ def describe(
         where = "underlay " if depth == 1 else f"underlay {depth} "
         read += readings(layer, where if depth else "")
         unread += [f"in the {where.strip()}, {each}" if depth else each for each in layer.unread]
-    found = describe(network, read, unread)
+    found = describe(network, read, unread, [layer.joins for layer in job.inputs.files.layers])
     job.out.show(
         json,
         fields(found),

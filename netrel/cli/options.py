@@ -173,6 +173,14 @@ class Reading:
     layer: Annotated[
         str | None, option("NAME", "Which layer of a Net2Plan file, or page of a drawing.")
     ] = None
+    snap: Annotated[
+        str | None,
+        option("DISTANCE", "How far a map's loose ends and sites may reach. 100m unless given."),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        option("NAME=VALUE", "Keep only such links, or with != leave them out. Repeatable."),
+    ] = None
     undirected: Annotated[bool, flag("--undirected", "Take every link as two-way.")] = False
 
 

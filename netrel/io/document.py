@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions
+from netrel.attributes.joins import SNAPPED, Joins
+from netrel.attributes.pieces import WRITTEN
 from netrel.attributes.records import Reading
 from netrel.attributes.rows import typed, with_positions
 from netrel.attributes.underlay import UNDERLAY_KEY
@@ -20,8 +22,9 @@ from netrel.attributes.vocabulary import LINK, NODE, understand
 from netrel.errors import InputError
 from netrel.io.tables.ends import port_side
 
-# A network with a layer below is written in the later format, which earlier releases must refuse.
-PLAIN_FORMAT, LAYERED_FORMAT = 1, 2
+# Layers, pieces of lines and ducts are written in the later format, which earlier releases must
+# refuse.
+PLAIN_FORMAT, LATER_FORMAT = 1, 2
 VERSION_KEY = "netrel_format"
 # What an export leaves where it had no name. Two of them would join links that do not meet.
 _PLACEHOLDER = re.compile(
@@ -46,6 +49,7 @@ class Link(NamedTuple):
     one_way: bool = False
     place: str = ""
     identity: Hashable = None  # two links between the same nodes that share it are one
+    courses: tuple[Any, ...] = ()  # of a line on a map that is yet to be joined
 
     @property
     def ends(self) -> tuple[Hashable, Hashable]:
@@ -70,6 +74,11 @@ class Document:
     upper_layers: list[str] = field(default_factory=list)  # those that ride on another
     from_tables: bool = False  # so its columns have been named, and its nodes are not declared
     type_attribute: str = ""  # the nodes' attribute that can serve as their equipment type
+
+    is_map: bool = False  # so its links are lines, with None for an end that they do not name
+    end_columns: tuple[str, ...] = ()  # in which a map's lines name their ends
+    joins: Joins | None = None
+    reviewed: set[str] = field(default_factory=set)  # links' attributes that had their warning
 
     @property
     def layers(self) -> list["Document"]:
@@ -130,6 +139,8 @@ def readings(document: Document, layer: str = "") -> list[Reading]:
     found = []
     for owner, rows in tables.items():
         counts = Counter(name for row in rows for name in row)
+        for name in (SNAPPED, *WRITTEN) if document.joins else (SNAPPED,):
+            del counts[name]  # netrel's own doing
         unit_of = {units: name for name, units in unit_columns(rows, counts, owner).items()}
         for name, count in counts.items():
             column = understand(name, owner)

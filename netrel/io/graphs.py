@@ -13,6 +13,7 @@ import networkx as nx
 from netrel import collector, ledger
 from netrel.attributes import osmnx, suspects
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, element_default
+from netrel.attributes.pieces import DUCTS, FROM
 from netrel.attributes.rows import typed
 from netrel.attributes.underlay import ORIGINS_KEY, UNDERLAY_KEY, layers_of
 from netrel.attributes.values import Values, as_text, has, is_one_way
@@ -20,7 +21,7 @@ from netrel.attributes.vocabulary import FAILURE_DATA, LINK, NODE, understand
 from netrel.errors import InputError, listing, suggestion, warn
 from netrel.io import mirrors
 from netrel.io.document import (
-    LAYERED_FORMAT,
+    LATER_FORMAT,
     PLAIN_FORMAT,
     VERSION_KEY,
     Document,
@@ -41,6 +42,8 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
     node_values, link_values = document.typed_values()
     for owner, rows in ((NODE, node_values), (LINK, link_values)):
         _fill_plain_gaps(rows, owner, graph_values)
+        if owner == LINK and document.reviewed:
+            rows = [{n: v for n, v in row.items() if n not in document.reviewed} for row in rows]
         for message in suspects.review(rows, owner, graph_values):
             warn(message)
     ways = [link.one_way for link in document.links]
@@ -107,10 +110,10 @@ def _graph_values(values: Values) -> Values:
     values = dict(values)
     version = as_text(values.pop(VERSION_KEY, PLAIN_FORMAT))
     values.pop(ORIGINS_KEY, None)  # NetworkX writes it, but it is of another graph
-    if version not in (str(PLAIN_FORMAT), str(LAYERED_FORMAT)):
+    if version not in (str(PLAIN_FORMAT), str(LATER_FORMAT)):
         raise InputError(
             f"The file has netrel format {version}, and this release reads up to format "
-            f"{LAYERED_FORMAT}. Upgrade netrel."
+            f"{LATER_FORMAT}. Upgrade netrel."
         )
     for key in DEFINITIONS:
         if table := definitions(values, key):
@@ -158,7 +161,7 @@ def from_graph(graph: nx.Graph) -> Document:
         raise InputError(f"Expected a NetworkX graph, not {type(graph).__name__}.")
     documents = [_from_layer(layer) for layer in layers_of(graph)]
     for upper, lower in itertools.pairwise(documents):
-        upper.underlay, upper.graph[VERSION_KEY] = lower, LAYERED_FORMAT
+        upper.underlay, upper.graph[VERSION_KEY] = lower, LATER_FORMAT
     return documents[0]
 
 
@@ -184,7 +187,10 @@ def _from_layer(graph: nx.Graph) -> Document:
     for key in DEFINITIONS:
         if table := definitions(graph.graph, key):
             values[key] = {name: _scalars(row) for name, row in table.items()}
-    return Document(nodes, links, values | {VERSION_KEY: PLAIN_FORMAT})
+    in_pieces = any(has(link.values, (FROM, DUCTS)) for link in links)
+    return Document(
+        nodes, links, values | {VERSION_KEY: LATER_FORMAT if in_pieces else PLAIN_FORMAT}
+    )
 
 
 def _scalars(values: Mapping[Any, Any]) -> Values:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from netrel import collector
 from netrel.attributes import osmnx
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, parse_json
+from netrel.attributes.geography import metres
 from netrel.attributes.values import Values, as_flag
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import VERSION_KEY, Document
@@ -14,8 +15,11 @@ from netrel.io.files import FilePath, decode, naming, read_bytes, same_file, suf
 from netrel.io.formats import linklist
 from netrel.io.formats.registry import lacks_header, read
 from netrel.io.node_tables import add_to_layers
+from netrel.io.selection import conditions, select
 from netrel.io.source import Source, read_table
 from netrel.io.tables.columns import Columns
+
+_SNAP = 100.0  # metres
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class ReadingOptions:
     columns: Mapping[Any, str] | None = None
     mirrored: str | None = None
     layer: str | None = None
+    snap: str | None = None
+    where: Sequence[str] | None = None
 
 
 class Files(NamedTuple):
@@ -43,8 +49,21 @@ class Files(NamedTuple):
 @collector.paused
 def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOptions) -> Files:
     with naming(path):
-        given = Columns(options.columns)
+        given, asked = Columns(options.columns), conditions(options.where)
+        snap = _SNAP if options.snap is None else metres(options.snap, "snap")
         files = Files(_documents([path, *underlays], given, options.layer), {})
+        select(files.layers, asked)
+        has_catalogue = options.equipment is not None or any(
+            "equipment" in each.graph for each in files.layers
+        )
+        for file, document in files.documents:
+            with naming(file):
+                for layer in document.layers:
+                    if not layer.from_tables:
+                        _rename(layer, given)
+                    if layer.is_map:
+                        _join(layer, given, snap, options.mirrored, has_catalogue)
+                    _spell_out_osmnx(layer)
         for key in DEFINITIONS:
             if (table := getattr(options, key)) is not None:
                 files.tables[key] = list(rows := _definitions(table, key, given))
@@ -101,10 +120,20 @@ def _document(source: Source, given: Columns) -> Document:
     document = read(source)
     for layer in document.layers:
         layer.deliberate |= VERSION_KEY in layer.graph
-        if not layer.from_tables:
-            _rename(layer, given)
-        _spell_out_osmnx(layer)
+        layer.written_as |= given.written_as
     return document
+
+
+def _join(
+    document: Document, given: Columns, snap: float, mirrored: str | None, has_catalogue: bool
+) -> None:
+    from netrel.io.maps import collisions, joining
+
+    document.written_as |= given.written_as
+    if not document.deliberate:
+        collisions.set_aside(document, list(given.written_as), has_catalogue)
+    collisions.mind_plans(document)
+    joining.join(document, snap, mirrored)
 
 
 def _given_twice(source: Source, document: Document, given: Columns, first: bool) -> Document:

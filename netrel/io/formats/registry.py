@@ -3,31 +3,32 @@
 import functools
 from collections.abc import Callable
 
-from netrel.errors import InputError, NetrelError, listing
+from netrel.errors import InputError, listing
 from netrel.io.document import Document
-from netrel.io.files import FilePath, naming, suffix
+from netrel.io.files import FilePath, laid_out, naming, suffix
 from netrel.io.foreign import unknown_xml
 from netrel.io.formats import (
     containerlab,
     dot,
     drawio,
     edgelist,
-    geojson,
     gexf,
     gml,
     gnpy,
     graphml,
     linklist,
+    maps,
     net2plan,
     nodelink,
     ofds,
     sndlib,
 )
+from netrel.io.maps.writing import MAP_ENDINGS
 from netrel.io.source import Source
 from netrel.io.tables.writing import TABLE_ENDINGS
 
 READERS = (
-    graphml, gexf, drawio, net2plan, sndlib, geojson, ofds, gnpy, nodelink, dot, gml,
+    maps, graphml, gexf, drawio, net2plan, sndlib, ofds, gnpy, nodelink, dot, gml,
     containerlab, edgelist, linklist,
 )  # fmt: skip
 Writer = Callable[[Document], bytes]
@@ -42,7 +43,7 @@ WRITERS: dict[str, Writer] = {
     ".xml": _nesting(graphml.write),
     ".gml": _nesting(gml.write),
     ".json": _nesting(nodelink.write),
-    ".geojson": _nesting(geojson.write),
+    **{end: _nesting(functools.partial(maps.write, ending=end)) for end in MAP_ENDINGS},
     **{end: functools.partial(linklist.write, ending=end) for end in TABLE_ENDINGS},
 }
 
@@ -53,19 +54,10 @@ def lacks_header(source: Source) -> bool:
 
 
 def read(source: Source) -> Document:
-    try:
+    with laid_out():
         reader = next((reader for reader in READERS if reader.fits(source)), None)
         if document := reader.read(source) if reader else None:
             nodelink.take_out_underlay(document)
-    except NetrelError:
-        raise
-    except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
-        # Formats nest their data deeply, and any level may have something else in its place.
-        fault = f"something lacks its {error}" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"The file is not laid out as its format requires ({fault}). "
-            "Check it in the program that wrote it, and export it again."
-        ) from None
     if document is None:
         raise unknown_xml(source.root) if source.root else _unknown_data(source)
     return document

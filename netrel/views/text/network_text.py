@@ -13,6 +13,7 @@ from netrel.model.network import Network
 from netrel.views import text
 from netrel.views.text import facts, level, number, plural, table
 from netrel.views.text.direction_text import left_out, never_failing
+from netrel.views.text.joins_text import map_summary
 
 if TYPE_CHECKING:
     from netrel.analysis.connection.pair_table import Pairs
@@ -34,6 +35,8 @@ def describe(network: Network, found: Description) -> list[str]:
         "loops": found.loops,
     }
     special = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    # A map's gaps say more than the names of its junctions.
+    apart = () if found.map and found.map.gaps else found.components[1:9]
     rows = [
         ("Nodes", f"{census.nodes:,}"),
         ("Links", f"{census.links:,} ({special})" if special else f"{census.links:,}"),
@@ -52,7 +55,7 @@ def describe(network: Network, found: Description) -> list[str]:
         ("Never failing", never_failing(census)),
         *([("", names(found.never_failing))] if found.never_failing else []),
         ("Components", f"{len(found.components):,}"),
-        *(("", f"apart: {names(nodes)}") for nodes in found.components[1:9]),
+        *(("", f"apart: {names(nodes)}") for nodes in apart),
         *(("Changed by", f"{each.by}: {listing(each.names, 8)}") for each in found.changes),
     ]
     understood = [
@@ -66,6 +69,10 @@ def describe(network: Network, found: Description) -> list[str]:
         if each.read_as
     ]
     lines = facts(rows)
+    if found.map:
+        lines += ["", "Map", *map_summary(found.map)]
+    for below in found.underlays:
+        lines += ["", "Map of a layer below", *map_summary(below.map)] if below.map else []
     if understood:
         lines += ["", *table(["On", "Attribute", "Read as", ">Elements"], understood)]
     ignored = [f"{each.name} ({each.on})" for each in found.attributes if not each.read_as]

@@ -1,0 +1,1 @@
+"""From the lines and sites of a map to nodes and the pieces between them, by number."""
