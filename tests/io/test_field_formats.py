@@ -20,7 +20,6 @@ from networks import CASES, OUTSIDE, close, needs_outside_data
 import netrel
 
 FOLDER = CASES / "formats"
-DEGREE = 40_030.2 / 360
 pytestmark = pytest.mark.filterwarnings("ignore:.*(Loose end|touches no shape)")
 
 
@@ -97,8 +96,10 @@ def test_sndlib_has_coordinates_and_installed_capacity():
 def test_a_length_follows_the_route_and_loose_ends_are_reported():
     with pytest.warns(netrel.NetrelWarning, match="Loose end: the line in feature 6.*100 m"):
         graph = netrel.load(FOLDER / "map.geojson")
-    assert graph.edges["B", "C"]["length_km"] == close(2 * DEGREE, 1e-3)
-    assert netrel.load(FOLDER / "ofds.json").edges["1", "2"]["length_km"] == close(2 * DEGREE, 1e-3)
+    east, north = 111.3195, 110.5744  # a degree at the equator, on WGS 84
+    assert graph.edges["B", "C"]["length_km"] == close(0.9997 * east + north, 1e-5)
+    span = netrel.load(FOLDER / "ofds.json").edges["1", "2"]
+    assert span["length_km"] == close(north + 0.99985 * east, 1e-5)
 
 
 def test_a_map_draws_the_route():

@@ -62,7 +62,7 @@ def test_a_links_own_speed_gives_its_latency(write):
     assert netrel.load(path).edges["A", "B"]["latency"] == 1
 
 
-@pytest.mark.parametrize(("stated", "km"), [("120", 120), ("120000", 120), ("0", 71.47)])
+@pytest.mark.parametrize(("stated", "km"), [("120", 120), ("120000", 120), ("0", 71.695)])
 def test_a_fibre_length_is_in_the_unit_that_fits_the_map(write, stated, km):
     graph = netrel.load(changed(write, "ofds-winding-cable.json", ("120", stated)))
     assert graph.size("length_km") == close(km, 1e-3)
