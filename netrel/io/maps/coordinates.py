@@ -106,7 +106,8 @@ def _transformed(places: ndarray, system: str) -> ndarray | None:
             moved = np.column_stack(transformer.transform(*places.T))
             if crs.is_projected and crs.area_of_use and _on_earth(moved).all():
                 _mind_region(moved, crs.name, *crs.area_of_use.bounds)
-            return moved
+            # To a hundredth of a millimetre, since the digits after that are noise.
+            return moved.round(10) if crs.is_projected else moved
     except pyproj.exceptions.ProjError:
         pass
     finally:
