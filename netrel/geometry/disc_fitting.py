@@ -66,7 +66,7 @@ def smallest_near(shapes: Shapes, cut: Sequence[int], start: ndarray) -> Disc | 
             if best and attempt > 1 and radius > best.radius * (1 - _CLEARANCE / 10):
                 break
             if not best or radius < best.radius:
-                best = Disc(radius, place)
+                best = Disc(min(radius, shapes.to_ends(place)), place)
             # Among steps that all leave one end, a disc can shrink towards that end for ever.
             if radius < _POINT or (radius < 1 and _leaving(steps, shapes.ends).all(axis=1).any()):
                 return Disc(0.0, place)

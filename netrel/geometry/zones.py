@@ -31,6 +31,12 @@ def polygons(area: Geometry) -> list[Geometry]:
     return [part for part in shapely.get_parts(shapely.get_parts(area)) if part.area > 0]
 
 
+def well_inside(area: Geometry) -> Geometry:
+    """A point of it. Shapely's own choice may lie in a hair that a difference has left on it."""
+    core = area.buffer(-area.area / area.length / 2, quad_segs=1)
+    return max(polygons(core), key=shapely.area, default=area).point_on_surface()
+
+
 class Zones:
     """For discs of one radius, in metres. Each stretch's zone is drawn when it is first needed."""
 
@@ -61,17 +67,20 @@ class Zones:
         near = zones[shapely.intersects(area, zones)] if len(zones) else []
         return shapely.MultiPolygon(polygons(area.intersection(shapely.union_all(near))))
 
-    def holding(self, point: Geometry) -> list[int]:
-        """The shapes in whose zones a point of the plane is, nearest first."""
+    def holding(self, point: Geometry, doubt: float) -> list[int]:
+        """The shapes in whose zones a point of the plane is, nearest first.
+
+        Distances decide, unless they are within this part of the bound. Then the polygon does.
+        """
         shapes, place = self.shapes, self._plane.degrees(shapely.get_coordinates(point))[0]
-        stretches = shapes.near(place, self._reach + self.slack)
+        bound = min(self._reach, shapes.to_ends(place) * (1 - 1e-12))
+        band = doubt and doubt * bound + self.slack
+        stretches = shapes.near(place, bound + band)
         gaps = shapes.nearest_steps(place, stretches)[0]
-        sure = 0.99 * min(self.radius, shapes.to_ends(place)) - self.slack
         found = (
             int(shapes.owners[stretch])
             for gap, stretch in sorted(zip(gaps, stretches, strict=True))
-            if gap < sure
-            or (gap <= self._reach + self.slack and self._zone(stretch).intersects(point))
+            if gap < bound - band or (gap < bound + band and self._zone(stretch).intersects(point))
         )
         return list(dict.fromkeys(found))
 

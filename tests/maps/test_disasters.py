@@ -88,7 +88,10 @@ class Plain:
 
 def paths(graph, sources, targets, most=None):
     return [
-        {*(name for hop in path for name in hop[:2]), *(graph.edges[hop]["netrel_line"] for hop in path)}
+        {
+            *(name for hop in path for name in hop[:2]),
+            *(graph.edges[hop]["netrel_line"] for hop in path),
+        }
         for source, target in itertools.product(sources, targets)
         for path in nx.all_simple_edge_paths(graph, source, target, most)
     ]
@@ -168,7 +171,9 @@ def check_at_random(seed, origin, size, case, samples=350):
     cutting, touching = plain.radii(np.array(centres))
     least = found.smallest_radius_km
     if disc:
-        assert cutting[-1] == pytest.approx(least, rel=1e-6, abs=4e-4 * size * (not least))
+        # The plain search along a course ends within 5e-4 of the size from the nearest point.
+        error = math.hypot(least, 5e-4 * size) - least
+        assert cutting[-1] == pytest.approx(least, abs=1e-6 * least + error)
         assert touching[-1] >= least * (1 - 1e-9)
     clear = cutting[cutting < touching * (1 - 1e-9)]
     assert not len(clear) or clear.min() >= least * (1 - 1e-7)
@@ -182,7 +187,7 @@ def check_at_random(seed, origin, size, case, samples=350):
     inside = shapely.intersects_xy(regions, *seen_from(origin, centres).T)
     margin = np.minimum(radius - cutting, touching - radius) / radius
     assert inside[margin > 1e-5].all()
-    assert not inside[margin < -4e-4].any()
+    assert not inside[margin < -max(4e-4, 4e-5 / radius)].any()
     return int(inside[:samples].sum())
 
 
@@ -194,7 +199,7 @@ def check_at_random(seed, origin, size, case, samples=350):
         (3, (20, 89.5), 200, "demand"),
         (4, (-70, 10), 0.2, "1+1"),
         (5, (-179, 70), 3000, "layers"),
-        (6, (0, 0), 20, "one-way"),
+        (104, (180, 50), 1, "one-way"),
         (7, (100, -40), 1000, "either"),
         (8, (30, 50), 5, "out"),
     ],

@@ -19,7 +19,7 @@ from netrel.engine.budget import Budget
 from netrel.geometry.disc_fitting import Disc, centre_for, smallest_near
 from netrel.geometry.nearness import RADIUS, Shapes
 from netrel.geometry.plane import GEOD
-from netrel.geometry.zones import WORLD, Zones, polygons
+from netrel.geometry.zones import WORLD, Zones, polygons, well_inside
 
 # In metres: the search for the smallest disc starts here, and widens by the factor.
 _FIRST_RADIUS, _WIDER = 1000.0, 100
@@ -32,6 +32,13 @@ class Region(NamedTuple):
     cuts: list[frozenset[int]]
     rings: list[ndarray]  # the outline, and then its holes
     area: float  # in square metres
+
+
+class _Finding(NamedTuple):
+    """At one centre: a cut that the disc hits, or else a witness that it misses."""
+
+    is_cut: bool
+    shapes: frozenset[int]
 
 
 class _Piece(NamedTuple):
@@ -64,7 +71,7 @@ class DiscSearch:
     def regions(self) -> list[Region]:
         """The largest first."""
         pieces, found = sorted(self._pieces, key=lambda piece: -piece.area.area), []
-        inner = shapely.STRtree([piece.area.point_on_surface() for piece in pieces])
+        inner = shapely.STRtree([well_inside(piece.area) for piece in pieces])
         for area in polygons(shapely.union_all([piece.area for piece in pieces])):
             if own := [pieces[index] for index in sorted(inner.query(area, "intersects"))]:
                 cuts = list(dict.fromkeys(piece.cut for piece in own))
@@ -101,17 +108,15 @@ class DiscSearch:
         """Pieces that together hold every allowed centre that cuts. Their centres are guesses."""
         exposure, hitting = self._exposure, dict[frozenset[int], Geometry]()
         first = exposure.witness(()) or frozenset()
-        # Each area goes with the witnesses and cuts that have shaped it, each marked as which.
+        # Each area goes with the witnesses and cuts that have shaped it.
         areas = polygons(zones.part_near(allowed, sorted(first)))
-        left = [(area, {(False, first)}) for area in areas]
+        left = [(area, {_Finding(False, first)}) for area in areas]
         while left:
             self._budget.check("The search")
             area, tried = left.pop()
-            hit = zones.holding(area.point_on_surface())
-            witness = exposure.witness(set(hit))
-            is_cut, shapes = (True, exposure.minimal(hit)) if witness is None else (False, witness)
-            if (is_cut, shapes) in tried:
+            if not (finding := self._finding(zones, area, tried)):
                 continue  # a sliver that rounding has left
+            is_cut, shapes = finding
             if is_cut and shapes not in hitting:
                 hitting[shapes] = allowed
                 for shape in shapes:
@@ -121,10 +126,21 @@ class DiscSearch:
                 rest = area.difference(hitting[shapes])
             else:
                 rest = zones.part_near(area, sorted(shapes))
-            left += [(part, tried | {(is_cut, shapes)}) for part in polygons(rest)]
+            left += [(part, tried | {finding}) for part in polygons(rest)]
+
+    def _finding(self, zones: Zones, area: Geometry, tried: set[_Finding]) -> _Finding | None:
+        """A new one in this area. The first try is quick, but can go wrong near an edge."""
+        for point_of, doubt in ((shapely.point_on_surface, 0.0), (well_inside, 0.01)):
+            hit = zones.holding(point_of(area), doubt)
+            witness = self._exposure.witness(set(hit))
+            is_cut = witness is None
+            finding = _Finding(is_cut, self._exposure.minimal(hit) if witness is None else witness)
+            if finding not in tried:
+                return finding
+        return None
 
     def _pieces_of(self, cut: frozenset[int], area: Geometry) -> Iterator[_Piece]:
         for part in polygons(area):
             self._budget.check("The search")
-            inner = shapely.get_coordinates(part.point_on_surface())
+            inner = shapely.get_coordinates(well_inside(part))
             yield _Piece(cut, part, self.shapes.plane.degrees(inner)[0])
