@@ -53,9 +53,7 @@ def real_map() -> Iterator[Figure]:
         )
         rounds = [list(map(_cpu_seconds, calls)) for _ in range(_ROUNDS)]
     theirs, loading, searching = map(statistics.median, zip(*rounds, strict=True))
-    what = (
-        f"{REAL_MAP} to a network ({loading:.1f} s), over pyogrio and `union_all`"
-    )
+    what = f"{REAL_MAP} to a network ({loading:.1f} s), over pyogrio and `union_all`"
     yield Figure(what, loading / theirs, "×", at_most=5)
     what = f"The same and then `ducts` ({searching:.1f} s more)"
     yield Figure(what, (loading + searching) / theirs, "×", at_most=10)

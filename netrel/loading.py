@@ -1,5 +1,6 @@
 """From files to a graph with its layers, and back."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -31,6 +32,7 @@ def load(
     layer: str | None = None,
     snap: str | None = None,
     where: Sequence[str] | None = None,
+    beside: Sequence[FilePath] = (),
 ) -> nx.Graph:
     """Read a network from a table, a graph file, a map or a drawing, gzipped or not.
 
@@ -55,6 +57,9 @@ def load(
     where : list of str, optional
         Keep only the links that pass, as in ``["owner=North", "status!=planned"]``. Of several
         values for one name, any will do. A map's lines also have a `folder` or a `layer`.
+    beside : list of paths
+        Further files of the same layer, such as other carriers' maps. They meet at sites of the
+        same name, and where a line ends with no site; never along their lines.
 
     Returns
     -------
@@ -73,8 +78,9 @@ def load(
     >>> netrel.load(netrel.example("bridge")).nodes["3"]["availability"]
     0.9
     """
+    others = [beside] if isinstance(beside, str | os.PathLike) else beside
     options = ReadingOptions(
-        equipment, nodes, risk_groups, undirected, columns, mirrored, layer, snap, where
+        equipment, nodes, risk_groups, undirected, columns, mirrored, layer, snap, where, others
     )
     with ledger.kept("load", undirected=undirected, mirrored=mirrored, layer=layer, snap=snap):
         return assembled(read_files(path, (), options), options)
@@ -89,8 +95,15 @@ def assembled(files: Files, options: ReadingOptions) -> nx.Graph:
                 to_graph(each, options.undirected, options.mirrored) for each in document.layers
             ]
             graphs.append(stack(layers))
+    paths = [path for path, _ in files.documents]
+    if files.on_top > 1:
+        from netrel.io.combining import combined, short_names
+
+        named = dict(zip(short_names(paths[: files.on_top]), graphs, strict=False))
+        graphs[: files.on_top] = [combined(named, options.snap_m)]
+        del paths[1 : files.on_top]
     while len(graphs) > 1:
-        with naming(files.documents[len(graphs) - 2][0]):
+        with naming(paths[len(graphs) - 2]):
             graphs[-2:] = [stacked(*graphs[-2:])]
     if files.tables:
         origins = Origins(graphs[0])

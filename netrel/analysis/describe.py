@@ -9,14 +9,17 @@ from typing import Any
 from netrel.analysis.connection.overview import Census, census
 from netrel.analysis.question import about_only
 from netrel.attributes.joins import Joins
+from netrel.attributes.pieces import WRITTEN
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
-from netrel.attributes.values import Fault
+from netrel.attributes.values import Fault, Values
+from netrel.engine.circuit import in_series
 from netrel.engine.problem import components
 from netrel.errors import argument
 from netrel.model.effects import changes_in
 from netrel.model.layer import Layer
 from netrel.model.network import Network
+from netrel.model.portions import BY_LENGTH
 from netrel.model.precedence import UNDERLAY
 from netrel.model.units import Unit
 
@@ -56,6 +59,7 @@ class Description:
     underlays: tuple[Underlay, ...]  # from the top down
     changes: tuple[Changed, ...]
     map: Joins | None
+    maps_beside: tuple[Joins, ...]
 
 
 def describe(
@@ -63,6 +67,7 @@ def describe(
     readings: Sequence[Reading],
     unread: Sequence[str],
     maps: Sequence[Joins | None] = (),
+    beside: Sequence[Joins | None] = (),
 ) -> Description:
     """`maps` tells of each layer how it was joined, if it was read from a map."""
     joins = dict(enumerate(maps))
@@ -93,6 +98,7 @@ def describe(
         ),
         _changes(network),
         joins.get(0),
+        tuple(filter(None, beside)),
     )
 
 
@@ -150,8 +156,9 @@ class ElementDescription:
 
 
 def describe_element(network: Network, name: str) -> ElementDescription:
-    about_only(element := network.names.element(name))
-    given = network.values[element]
+    element, *_ = pieces = network.names.elements(name)
+    about_only(pieces)
+    given = _values_of(network, pieces)
     if network.ride(element) and (length := network.length_km(element)) is not None:
         given = {**given, "length_km": given.get("length_km", length)}
     values = tuple(
@@ -160,10 +167,12 @@ def describe_element(network: Network, name: str) -> ElementDescription:
         )
         for key, value in given.items()
     )
-    _, down, frequency = network.chances[element]
+    chances = [network.chances[piece] for piece in pieces]
+    _, down, frequency = in_series(chances) if pieces[1:] else chances[0]
+    causes = {group: piece for piece in pieces for group in network.causes(piece)}
     return ElementDescription(
-        network.keys[element],
-        network.names[element],
+        key := network.names.key(pieces),
+        network.names.of_key(key) if pieces[1:] else network.names[element],
         network.kind(element),
         values,
         _parts(network.units[element]),
@@ -171,14 +180,26 @@ def describe_element(network: Network, name: str) -> ElementDescription:
             Value(
                 network.names[group],
                 network.chances[group].down,
-                _member_by(network, element, group),
+                _member_by(network, causes[group], group),
             )
-            for group in sorted(filter(network.acts, network.causes(element)))
+            for group in sorted(filter(network.acts, causes))
         ),
-        element in network.absent,
+        not network.absent.isdisjoint(pieces),
         float(down),
         None if math.isnan(frequency) else frequency * HOURS_PER_YEAR,
     )
+
+
+def _values_of(network: Network, pieces: Sequence[int]) -> Values:
+    """Of a line in pieces, those of the first, with the sums of what was shared out."""
+    rows = [network.values[piece] for piece in pieces]
+    found = {name: value for name, value in rows[0].items() if name not in WRITTEN}
+    if pieces[1:]:
+        found.pop("geometry", None)
+        for name in ("length_km", *BY_LENGTH):
+            if all(isinstance(row.get(name), float) for row in rows):
+                found[name] = sum(row[name] for row in rows)
+    return found
 
 
 def _parts(whole: Unit) -> tuple[Part, ...]:
@@ -203,6 +224,8 @@ def _parts(whole: Unit) -> tuple[Part, ...]:
 def _member_by(network: Network, element: int, group: int) -> str:
     if group not in network.own_groups(element):
         return UNDERLAY
+    if network.is_duct(group):
+        return "its course"
     name, rows = network.own[group]["label"], network.catalogue_of(element).rows
     for part in network.within(element):
         if name in network.named_groups(rows[part]):

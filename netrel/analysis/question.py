@@ -147,6 +147,6 @@ def about_everything() -> None:
     _study().is_about_all = True
 
 
-def about_only(element: int) -> None:
-    """Say that the question is about one element, and what that rests on."""
-    _study().element = element
+def about_only(pieces: Sequence[int]) -> None:
+    """Say that the question is about one element or line, and what that rests on."""
+    _study().element = pieces

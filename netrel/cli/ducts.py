@@ -57,6 +57,8 @@ def ducts(
 
     near, least = distances(within, at_least)
     files = _each_once([job.inputs.file, *map(job.inputs.reads, others or ())])
+    if job.inputs.reading.beside and others:
+        raise InputError("Name the other maps after the first, or with --beside, but not both.")
     job.out.will_write(output, pictures=[plot])
     if output and suffix(output) not in (endings := (*MAP_ENDINGS, *TABLE_ENDINGS)):
         with naming(output):

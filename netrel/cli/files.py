@@ -1,5 +1,6 @@
 """Commands about files."""
 
+import itertools
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -43,12 +44,14 @@ def describe(
         one = describe_element(network, element)
         job.out.show(json, fields(one), lambda: network_text.element(one), counted=None)
         return
-    read, unread = [], []
-    for depth, layer in enumerate(job.inputs.files.layers):
-        where = "underlay " if depth == 1 else f"underlay {depth} "
-        read += readings(layer, where if depth else "")
-        unread += [f"in the {where.strip()}, {each}" if depth else each for each in layer.unread]
-    found = describe(network, read, unread, [layer.joins for layer in job.inputs.files.layers])
+    files, read, unread = job.inputs.files, [], []
+    others = [f"file {Path(path).name} " for path, _ in files.documents[1 : files.on_top]]
+    below = (f"underlay {depth} " if depth > 1 else "underlay " for depth in itertools.count(1))
+    for layer, where in zip(files.layers, itertools.chain([""], others, below), strict=False):
+        read += readings(layer, where)
+        unread += [f"in the {where.strip()}, {each}" if where else each for each in layer.unread]
+    first, *joins = (layer.joins for layer in files.layers)
+    found = describe(network, read, unread, [first, *joins[len(others) :]], joins[: len(others)])
     job.out.show(
         json,
         fields(found),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 
+from netrel import ledger
 from netrel.analysis.question import network_of, reads
 from netrel.attributes.records import Flow
 from netrel.attributes.vocabulary import Topic
@@ -49,7 +50,12 @@ class Inputs:
         self.file, self.reading, self.defaults, self.what_if = file, reading, defaults, what_if
         self.ground, self.keep_routes, self.optional = ground, keep_routes, list[str]()
         tables = (reading.equipment, reading.nodes, reading.risk_groups, *(ground.hazards or ()))
-        self.paths = [file, *(reading.underlay or ()), *filter(None, tables)]
+        self.paths = [
+            file,
+            *(reading.beside or ()),
+            *(reading.underlay or ()),
+            *filter(None, tables),
+        ]
 
     def reads(self, path: Path) -> Path:
         self.paths.append(path)
@@ -74,6 +80,10 @@ class Inputs:
         if self.ground.ducts is not None:
             add_ducts(editor := Editor(graph), self.ground.ducts, option="ducts")
             graph = editor.finished()
+        elif self.reading.beside and all(each.is_map for each in self.files.layers[:2]):
+            ledger.note(
+                "The files' routes are taken as diverse. --ducts 50m finds what they share."
+            )
         for path in dict.fromkeys(self.ground.hazards or ()):
             graph = with_hazards(graph, path)
         if not any((defaults := read_defaults(**vars(self.defaults))).values()):

@@ -159,6 +159,10 @@ class Reading:
         list[Path] | None,
         option("FILE", "The network that these links ride on. Repeatable, from the top down."),
     ] = None
+    beside: Annotated[
+        list[Path] | None,
+        option("FILE", "More of the same layer, such as another carrier's map. Repeatable."),
+    ] = None
     column: Annotated[
         list[str] | None,
         option(

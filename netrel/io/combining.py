@@ -1,11 +1,13 @@
 """Several carriers' networks as one. They meet at their ends, and nowhere along their lines."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
+from netrel import ledger
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS
 from netrel.attributes.geography import distance_km, located
 from netrel.attributes.pieces import JUNCTION, LINE
@@ -13,8 +15,14 @@ from netrel.attributes.underlay import UNDERLAY_KEY
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE
 from netrel.errors import InputError, argument, listing, plural, warn
+from netrel.io.files import FilePath
 
 _EARTH_RADIUS = 6_371_008.8
+
+
+def short_names(paths: Sequence[FilePath]) -> list[str]:
+    stems = [Path(path).name.partition(".")[0] for path in paths]
+    return stems if len(set(stems)) == len(stems) else list(map(str, paths))
 
 
 def combined(graphs: Mapping[str, nx.Graph], snap_m: float) -> nx.Graph:
@@ -79,6 +87,7 @@ def _add_nodes(
                 ids[node] = earlier[str(node)]
             else:
                 apart.append(f"{node!r} ({km:,.3g} km)")
+    ledger.used("snap")
     ids |= _ends_that_meet(whole, graph, set(ids), snap_m)
     if apart:
         warn(
@@ -125,7 +134,7 @@ def _ends_that_meet(
     from scipy.spatial import KDTree
 
     gaps, nearest = KDTree(_in_space(whole, theirs)).query(_in_space(graph, ours))
-    found = {}
+    found: dict[Hashable, Hashable] = {}
     for gap, node, at in sorted(zip(gaps, ours, nearest, strict=True), key=lambda each: each[0]):
         pair = (graph, node), (whole, theirs[at])
         if gap <= snap_m and any(g.nodes[n].get(JUNCTION) and g.degree(n) == 1 for g, n in pair):

@@ -35,11 +35,17 @@ class ReadingOptions:
     layer: str | None = None
     snap: str | None = None
     where: Sequence[str] | None = None
+    beside: Sequence[FilePath] | None = None
+
+    @property
+    def snap_m(self) -> float:
+        return _SNAP if self.snap is None else metres(self.snap, "snap")
 
 
 class Files(NamedTuple):
     documents: list[tuple[FilePath, Document]]  # from the top down
     tables: dict[str, list[str]]  # the names that each table of definitions has
+    on_top: int  # so many of the first documents are one layer together
 
     @property
     def layers(self) -> list[Document]:
@@ -50,8 +56,11 @@ class Files(NamedTuple):
 def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOptions) -> Files:
     with naming(path):
         given, asked = Columns(options.columns), conditions(options.where)
-        snap = _SNAP if options.snap is None else metres(options.snap, "snap")
-        files = Files(_documents([path, *underlays], given, options.layer), {})
+        snap, top = options.snap_m, [path, *(options.beside or ())]
+        for at, other in enumerate(top[1:], 1):
+            if any(same_file(other, each) for each in (*top[:at], *underlays)):
+                raise InputError(f"{other} is given twice. Give it once.")
+        files = Files(_documents([*top, *underlays], given, options.layer), {}, len(top))
         select(files.layers, asked)
         has_catalogue = options.equipment is not None or any(
             "equipment" in each.graph for each in files.layers

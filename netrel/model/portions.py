@@ -16,7 +16,7 @@ from netrel.engine.circuit import Chance
 from netrel.model.failure import Failure
 from netrel.model.units import Unit
 
-_BY_LENGTH = ("latency", "cost", "spare_cost")
+BY_LENGTH = ("latency", "cost", "spare_cost")
 # What is left of a link that lies wholly in ducts is only rounding.
 _ROUNDING = 1e-12
 
@@ -49,7 +49,7 @@ def of_line(piece: Values) -> Values:
 
 def of_piece(values: Values, line: Unit) -> tuple[Values, Unit]:
     share = share_of_line(values)
-    own = {n: values[n] * share for n in _BY_LENGTH if isinstance(values.get(n), float)}
+    own = {n: values[n] * share for n in BY_LENGTH if isinstance(values.get(n), float)}
     return values | own, _scaled(line, share, share)
 
 

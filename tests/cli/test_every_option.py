@@ -107,6 +107,7 @@ VALUES = {
     "--column": "note=count",
     "--mirrored": "merge",
     "--layer": "IP",
+    "--beside": "fibre.csv",
     "--snap": "1m",
     "--where": "note!=4",
     "--ducts": "50m",

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import networkx as nx
 
@@ -26,7 +26,7 @@ class Study:
         self.directions: dict[tuple[Nodes, Nodes, Routing], Direction] = {}
         self.sets: list[tuple[Nodes, Routing]] = []
         self.is_about_all = False
-        self.element: int | None = None
+        self.element: Sequence[int] | None = None  # or the pieces of a line
         self.settled, self.warnings = False, list[str]()
 
     @property
@@ -93,7 +93,7 @@ class Reach:
         # What is said of an element that is not in it.
         self.beyond = "on no path between the ends"
         if self._element is not None:
-            self.beyond = f"no part of {network.names[self._element]}"
+            self.beyond = f"no part of {network.names.whole(self._element[0])}"
 
     def __contains__(self, element: int) -> bool:
         return element in self._surely or element in self.elements
@@ -129,7 +129,7 @@ class Reach:
     def elements(self) -> set[int]:
         network = self._network
         if self._element is not None:
-            return {self._element, *network.causes(self._element)}
+            return set(self._element).union(*map(network.causes, self._element))
         if self._is_all:
             return set(range(len(network.own))) - (set() if self._keeps_idle else network.idle)
         # A hub that is joined to every end shares a block with just what lies between two of them.

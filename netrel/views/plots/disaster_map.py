@@ -123,7 +123,9 @@ def _keys(found: Disasters) -> list[Line2D]:
     if found.routes:
         keys.append(Line2D([], [], color=_ROUTE, linewidth=2, label="Route"))
     if found.places:
-        keys.append(Line2D([], [], color=f"{_PLACE}70", marker="s", ms=10, ls="", label="Centres that cut"))
+        keys.append(
+            Line2D([], [], color=f"{_PLACE}70", marker="s", ms=10, ls="", label="Centres that cut")
+        )
         keys.append(
             Line2D([], [], color=_PLACE, ls="--", marker="o", lw=0.9, label="One such disc")
         )

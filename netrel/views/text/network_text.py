@@ -42,7 +42,10 @@ def describe(network: Network, found: Description) -> list[str]:
         ("Links", f"{census.links:,} ({special})" if special else f"{census.links:,}"),
         ("Subscribers", names(found.subscribers)),
         ("Equipment types", listing(found.equipment, 8) or "none"),
-        ("Risk groups", listing(network.group_numbers, 8) or "none"),
+        (
+            "Risk groups",
+            listing(dict.fromkeys(map(network.names.whole, network.groups)), 8) or "none",
+        ),
         *(
             (
                 "Layer below",
@@ -71,6 +74,8 @@ def describe(network: Network, found: Description) -> list[str]:
     lines = facts(rows)
     if found.map:
         lines += ["", "Map", *map_summary(found.map)]
+    for beside in found.maps_beside:
+        lines += ["", "Map beside it", *map_summary(beside)]
     for below in found.underlays:
         lines += ["", "Map of a layer below", *map_summary(below.map)] if below.map else []
     if understood:
