@@ -5,7 +5,8 @@ import zipfile
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "topologies"
-SITES = {"Office": (30.2, 50.4), "Data centre": (31.2, 50.4)}
+ENDS = {"Office": "30.2,50.4", "Exchange": "31.2,50.4"}
+SITES = {"north": ENDS | {"Depot": "30.47,50.58"}, "south": ENDS}
 # Both carriers leave the office along one road, some 7 m apart, and later cross one bridge.
 CARRIERS = {
     "north": {
@@ -32,8 +33,8 @@ def folder(name: str, kind: str, shapes: dict[str, str]) -> str:
 
 
 def main() -> None:
-    sites = folder("Sites", "Point", {name: f"{x},{y}" for name, (x, y) in SITES.items()})
     for carrier, lines in CARRIERS.items():
+        sites = folder("Sites", "Point", SITES[carrier])
         body = f"<Document>\n{sites}{folder('Routes', 'LineString', lines)}</Document>"
         with zipfile.ZipFile(FOLDER / f"{carrier}.kmz", "w") as archive:
             # With no date, the same map gives the same file.

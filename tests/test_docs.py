@@ -72,7 +72,7 @@ def test_the_reference_has_every_export_and_argument():
 
 
 def test_the_formats_page_has_every_attribute():
-    page = (ROOT / "docs" / "formats.md").read_text("utf-8")
+    page = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("formats.md", "maps.md"))
     assert [name for name in ATTRIBUTES if f"`{name}`" not in page] == []
 
 
