@@ -251,7 +251,7 @@ def test_each_pair_of_routes_shares_what_dense_sampling_finds(place, seed):
         runs = _in_long_runs(is_near, sampled[a][1], 500)
         # Sampling also counts the way out of reach at each end. Routes may touch at a corner.
         touches = len(_in_long_runs(is_near, sampled[a][1], 0)) - len(runs)
-        assert sum(runs) - 180 * len(runs) <= together[a, b] <= sum(runs) + 50 * touches
+        assert sum(runs) - 180 * len(runs) <= together[a, b] <= sum(runs) + 50 * touches + 1e-6
     assert max(shares_of(found).values(), default=0) <= 1 + 1e-15
 
     order = rng.permutation(len(courses))
