@@ -76,7 +76,7 @@ def _town(streets: int, path: Path) -> None:
 
 
 def _costs(small: str, path: str) -> None:
-    """Seconds and megabytes, of loading and then of both. The `small` map loads the libraries."""
+    """Each step's seconds, and the peak megabytes so far. The `small` map loads the libraries."""
     warnings.simplefilter("ignore")
     netrel.ducts(netrel.load(small))
     before, start = peak_megabytes(), time.process_time()
@@ -99,7 +99,7 @@ def map_growth() -> Iterator[Figure]:
             for _ in range(_ROUNDS)
         ]
     small, large = np.median(rounds, axis=0)
-    units = [(step, unit) for step in ("Loading", "`ducts` on") for unit in ("s", "MB")]
+    units = ("Loading", "s"), ("Loading", "MB"), ("`ducts` on", "s"), ("Both, of", "MB")
     for (step, unit), less, more in zip(units, small, large, strict=True):
         what = f"{step} a map of 60,000 lines ({more:.0f} {unit}), over one of 6,000"
         yield Figure(what, more / less, "×", at_most=15)

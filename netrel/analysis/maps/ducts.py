@@ -38,8 +38,9 @@ class Duct:
     """A stretch that links share. Its `length_km` counts the trench once.
 
     `links` has each line once, and `link_km` how much of each lies here, most first. Short lines
-    may follow one another, so not all need be side by side. With several networks, each name starts
-    with that of its own, and `networks` has those. `geometry` is in GeoJSON.
+    may follow one another, so not all need be side by side; and one line may run beside itself.
+    With several networks, each name starts with that of its own, and `networks` has those.
+    `geometry` is in GeoJSON.
     """
 
     length_km: float

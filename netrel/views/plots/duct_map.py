@@ -23,8 +23,10 @@ from netrel.views.text.duct_text import distance, heading
 _SHARED, _OWNERS = COLOURS[0], (*COLOURS[1:3], *COLOURS[4:])
 _MOST_NUMBERED = 30
 _NOTE: dict[str, Any] = {"va": "bottom", "zorder": 4, "bbox": {"fc": "white", "lw": 0, "pad": 1}}
-# In points: round the map, and the least between the middles of two numbers.
-_MARGIN, _APART = 34, 19
+_KM_A_DEGREE = 111.2
+# In points: round the map; between the middles of two numbers; and enough of the longest stretch,
+# since a closer view would lose what lies around it.
+_MARGIN, _APART, _LONGEST = 34, 19, 90
 
 
 @figure
@@ -49,8 +51,10 @@ def draw_ducts(found: Ducts, ax: Axes | None = None, top: int = 10) -> Axes:
     if found:
         sharing = {id(link) for duct in found for link in duct._drawn}
         near = [line for line, e in zip(links, found._drawn, strict=True) if id(e) in sharing]
-        if (closer := _fit(near, size))[1] > 2 * scale:
-            centre, scale = closer
+        middle, closer = _fit(near, size)
+        closer = min(closer, _LONGEST * _KM_A_DEGREE / found[0].length_km)
+        if closer > 2 * scale:
+            centre, scale = middle, closer
             ax.text(2, 2, "Only a part of the map is shown", size=7, color="#666666", **_NOTE)
 
     def draw(lines: Sequence[ndarray], colour: str | list[str], thick: float, order: int) -> None:
@@ -123,7 +127,7 @@ def _evenly(line: ndarray) -> ndarray:
 
 def _scale_bar(ax: Axes, scale: float, project: Projection, latitude: float) -> None:
     """True in the middle of the map. One of a whole continent has no one scale."""
-    km_a_point = 111.2 / scale * math.cos(math.radians(latitude)) / project.squeeze
+    km_a_point = _KM_A_DEGREE / scale * math.cos(math.radians(latitude)) / project.squeeze
     if (most := 100 * km_a_point) < 1000:
         power = 10 ** math.floor(math.log10(most))
         km = max(step * power for step in (1, 2, 5) if step * power <= most)

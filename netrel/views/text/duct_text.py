@@ -52,6 +52,8 @@ def _ends(duct: Duct) -> list[str]:
 
 
 def _links(duct: Duct) -> str:
+    if len(duct.links) == 1:
+        return f"{duct.links[0]}, beside itself"
     if not duct.networks:
         return listing(duct.links, _MOST_LINKS)
     groups = []
