@@ -53,13 +53,15 @@ class Shapes:
     def __init__(self, courses: Sequence[ndarray], ends: ndarray) -> None:
         self.ends, self.stretches, owners = ends, list[ndarray](), []
         for number, course in enumerate(courses):
-            stretches = _stretches(in_steps(course, _LONGEST_STEP))
+            stretches = _stretches(course)
             self.stretches += stretches
             owners += [number] * len(stretches)
         self.owners = np.array(owners, int)
         self.middles = np.array([each[len(each) // 2] for each in self.stretches])
-        self.sizes = np.array([abs(seen_from(s[len(s) // 2], s)).max() for s in self.stretches])
-        self.plane = Plane(np.concatenate([ends, *self.stretches]))
+        places, counts = np.concatenate(self.stretches), np.array(list(map(len, self.stretches)))
+        spread = abs(seen_from(np.repeat(self.middles, counts, axis=0), places))
+        self.sizes = np.maximum.reduceat(spread, counts.cumsum() - counts)
+        self.plane = Plane(np.concatenate([ends, places]))
 
     def near(self, place: ndarray, metres: float, among: ndarray | None = None) -> ndarray:
         """The stretches that may come so near to a place, of all or of those `among`."""
@@ -101,6 +103,9 @@ def to_steps(place: ndarray, steps: ndarray) -> ndarray:
 
 
 def _stretches(course: ndarray) -> list[ndarray]:
+    if len(course) <= _MOST_STEPS and abs(np.diff(course, axis=0)).sum() < _LONGEST_STEP / 112_000:
+        return [course]  # as most are. No degree is as long as 112 km.
+    course = in_steps(course, _LONGEST_STEP)
     lengths = step_lengths(course)
     part = (lengths.cumsum() - lengths) // _LONGEST_STRETCH + np.arange(len(lengths)) // _MOST_STEPS
     firsts = np.flatnonzero(np.diff(part, prepend=-1))

@@ -100,7 +100,7 @@ class DiscSearch:
                     if disc.radius < 0.9 * radius:
                         break  # to go on with smaller zones
             least = self.smallest.radius if self.smallest else most
-            if not least or abs(least - radius) <= 1e-6 * radius:
+            if not least or abs(least - radius) <= 1e-5 * radius:
                 return
             radius = min(_WIDER * radius, least)
 
