@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy import ndarray
 
-from netrel.geometry.plane import GEOD, Plane, step_lengths
+from netrel.geometry.plane import GEOD, Plane, _vectors, step_lengths
 
 RADIUS = 6_371_008.8
 # In metres. Seen from any place, a step of this length is straight to 5e-6 of its distance.
@@ -58,6 +58,7 @@ class Shapes:
             owners += [number] * len(stretches)
         self.owners = np.array(owners, int)
         self.middles = np.array([each[len(each) // 2] for each in self.stretches])
+        self._vectors = _vectors(self.middles)
         places, counts = np.concatenate(self.stretches), np.array(list(map(len, self.stretches)))
         spread = abs(seen_from(np.repeat(self.middles, counts, axis=0), places))
         self.sizes = np.maximum.reduceat(spread, counts.cumsum() - counts)
@@ -66,7 +67,10 @@ class Shapes:
     def near(self, place: ndarray, metres: float, among: ndarray | None = None) -> ndarray:
         """The stretches that may come so near to a place, of all or of those `among`."""
         among = np.arange(len(self.owners)) if among is None else among
-        return among[abs(seen_from(place, self.middles[among])) - self.sizes[among] <= metres]
+        chords = np.linalg.norm(self._vectors[among] - _vectors(place[None]), axis=1)
+        # A distance on the sphere is within 0.6 % of the true one.
+        least = 0.99 * 2 * RADIUS * np.arcsin(np.minimum(chords / 2, 1))
+        return among[least - self.sizes[among] <= metres]
 
     def of(self, shapes: Sequence[int]) -> ndarray:
         return np.flatnonzero(np.isin(self.owners, shapes))

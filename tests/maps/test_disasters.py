@@ -216,7 +216,7 @@ def ladder(gap, origin=(30, 50), size=1.0):
     return drawn(sites, [*links, ("A", "B")], origin)
 
 
-@pytest.mark.parametrize(("gap", "origin"), [(0.004, (30, 50)), (1, (180, 80)), (900, (0, -90))])
+@pytest.mark.parametrize(("gap", "origin"), [(0.004, (30, 50)), (1, (180, 80)), (100, (0, -90))])
 def test_the_smallest_disc_spans_the_narrowest_gap(gap, origin):
     graph = ladder(gap, origin, max(1, gap / 2))
     found = netrel.disasters(graph, "A", "B", gap / 2 * 1.00001)

@@ -246,7 +246,7 @@ def _searched(found: Disasters, exposure: Exposure, budget: Budget) -> Disasters
     is_by_an_end = any(great_circle_km(centre, end) < 1e-3 for end in exposure.ends)
     if not least and is_by_an_end and len(search.smallest_cut) > 1:
         notes += (
-            "The routes all leave one end to the same side, so a disc of any size cuts them just "
+            "The routes all leave one end to the same side, so even a tiny disc cuts them, just "
             "beside it.",
         )
     smallest = Disc(*centre, names(search.smallest_cut))

@@ -123,10 +123,12 @@ class DiscSearch:
                     hitting[shapes] = zones.part_near(hitting[shapes], [shape])
                 yield from self._pieces_of(shapes, hitting[shapes])
             if is_cut:
-                rest = area.difference(hitting[shapes])
+                rest = polygons(area.difference(hitting[shapes]))
+                # Rounding leaves hairs along the edge of what was taken away.
+                rest = [part for part in rest if part.area / part.length > zones.slack / 1000]
             else:
-                rest = zones.part_near(area, sorted(shapes))
-            left += [(part, tried | {finding}) for part in polygons(rest)]
+                rest = polygons(zones.part_near(area, sorted(shapes)))
+            left += [(part, tried | {finding}) for part in rest]
 
     def _finding(self, zones: Zones, area: Geometry, tried: set[_Finding]) -> _Finding | None:
         """A new one in this area. The first try is quick, but can go wrong near an edge."""

@@ -66,7 +66,12 @@ class _Page:
         if free or is_strong:
             spot = [*free, spots[0]][0]
             self._taken.append(np.append(spot, half))
-            style = {"size": size, "weight": weight, "color": colour, "path_effects": _HALO}
+            style: dict[str, Any] = {
+                "size": size,
+                "weight": weight,
+                "color": colour,
+                "path_effects": _HALO,
+            }
             self.ax.text(
                 spot[0], spot[1], words, ha="center", va="center", **style | LITERAL, zorder=9
             )
@@ -174,7 +179,7 @@ def _draw_sites(page: _Page, network: Network, named: set[str]) -> None:
         if not layer.own[node].get(JUNCTION) and (place := position(network, layer.start + node))
     }
     points = page(list(sites.values()))
-    in_view = ((points > 0) & (points < page.size)).all(axis=1)
+    in_view = np.asarray(((points > 0) & (points < page.size)).all(axis=1))
     is_few = in_view.sum() <= _MOST_NAMED
     page.ax.plot(*points[in_view].T, "o", color="#777777", ms=4 if is_few else 1.5, zorder=5)
     for name, point, is_in in zip(sites, points, in_view, strict=True):

@@ -35,7 +35,7 @@ def _smallest(found: Disasters) -> str:
     if found.smallest_radius_km is None:
         return f"No disc of up to {distance(MOST_RADIUS_KM)} cuts it without touching an end."
     if not found.smallest_radius_km:
-        return "The smallest radius that cuts it is 0: a disc of any size can."
+        return "The smallest radius that cuts it is 0: a tiny disc is enough."
     return f"The smallest disc that cuts it has a radius of {distance(found.smallest_radius_km)}."
 
 
