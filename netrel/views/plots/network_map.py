@@ -66,9 +66,9 @@ def draw_network(network: Network, name: str, ax: Axes | None = None) -> Axes:
         size = _size(network, [link for part in rest for link in part])
         words = f"{text.plural(len(rest), 'smaller part')}, in other colours: {size}"
         keys.append(Line2D([], [], color=GREY if rest[1:] else _OTHERS[0], label=words))
-    named = sites(network)
+    named, size = sites(network), _size(network, list(network.links))
     nodes = text.plural(len(named), "node" if len(named) == len(network.nodes) else "site")
-    title = f"{shortened(name, 60)}: {nodes}, {_size(network, list(network.links))}\n"
+    title = f"{shortened(name, 60)}: {f'{nodes}, ' if named else ''}{size}\n"
     title += (
         "It is all in one part" if len(parts) == 1 else text.plural(len(parts), "separate part")
     )

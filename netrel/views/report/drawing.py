@@ -141,11 +141,11 @@ def _classes(network: Network, found: Dossier) -> dict[str, set[int]]:
     }
 
 
-def _first_view(scene: Scene, found: Dossier) -> str:
+def _first_view(scene: Scene, found: Dossier, used: set[int]) -> str:
     """On a true map, the middle and the zoom that show the direction, if it is a small part."""
     if not scene.is_surveyed:
         return ""
-    lines = [scene.lines[link] for link in on_paths(found.direction) if link in scene.lines]
+    lines = [scene.lines[link] for link in used if link in scene.lines]
     points = np.concatenate([scene.points[list(found.direction.terminals)], *lines])
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
     zoom = 0.8 * (scene.size / np.maximum(high - low, scene.size / _TRUE_ZOOM)).min()
@@ -158,7 +158,9 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
     is_true = geography(network).is_surveyed
     zoom, decimals = (_TRUE_ZOOM, _TRUE_DECIMALS) if is_true else (_SKETCH_ZOOM, _SKETCH_DECIMALS)
     scene = Scene(network, terminals, _WIDTH, _HEIGHT, zoom=zoom / _LAXER)
-    classes = _classes(network, found)
+    classes, used = _classes(network, found), on_paths(found.direction) if is_true else set()
+    # On a crowded map, the links that the direction can use go over the others.
+    links = sorted(network.links, key=used.__contains__)
 
     def shape(pieces: Sequence[int], **more: Any) -> dict[str, Any]:
         first = pieces[0]
@@ -193,7 +195,7 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
         "height": _HEIGHT,
         "radius": round(min(max(scene.radius, 2), 6), 1),
         "most_zoom": zoom,
-        "first_view": _first_view(scene, found),
+        "first_view": _first_view(scene, found, used),
         "coasts": _coarse(outlines.coasts),
         "borders": _coarse(outlines.borders),
         "credit": CREDIT if any(outlines) else "",
@@ -205,7 +207,7 @@ def drawing(network: Network, found: Dossier) -> dict[str, Any]:
             shape(own, path=_path((scene.ducts[section] for section in own), decimals))
             for own in lines.gathered(scene.ducts)
         ],
-        "links": [shape([e], path=_link_path(scene, e, decimals)) for e in network.links],
+        "links": [shape([e], path=_link_path(scene, e, decimals)) for e in links],
         "arrows": [_arrow(scene, link) for link in network.links if network.ends_of(link)[2]],
         "nodes": [shape([node], at=_point(scene.points[node], decimals)) for node in scene.sites],
         "groups": [shape([group], members=each) for group, each in hidden.items()],
