@@ -161,7 +161,7 @@ def test_a_hazard_is_tinted_but_for_its_hole_and_a_duct_is_a_band(fibres):
 
 
 def test_with_no_direction_the_whole_map_is_drawn_in_its_parts(cli, write, tmp_path):
-    places = PLACES | {"D": (30.7, 50), "E": (30.7, 50.1), "lone": (30.8, 50)}
+    places = PLACES | {"D": (30.7, 50), "E": (30.7, 50.1), "Lone": (30.8, 50)}
     graph = surveyed(places, LINES | {"island": "DE"})
     ax = plot_map(graph)
     assert ax.get_title().endswith("2 separate parts, and 1 node with no link in service")

@@ -36,7 +36,7 @@ _SUBSCRIBER: dict[str, Any] = {
 _LABEL_ALL_UP_TO = 70
 _PART = "Only a part of the network is shown"
 _NODES = {"#777777": "Node that can fail", "white": "Node that never fails"}
-_DUCT, _DUCT_WIDTH = "#F7DC6F", 8
+_DUCT, _DUCT_WIDTH = "#F7DC6F", 7
 _HAZARD, _HAZARD_EDGE = "#C0392B26", "#C0392B80"
 _MOST_HAZARDS_NAMED = 12
 _KM_A_DEGREE = 111.2
@@ -148,9 +148,13 @@ def _draw_shapes(ax: Axes, scene: Scene, frame: Rectangle) -> None:
         ax.add_artist(tint).set_clip_path(frame)
         frame.set_visible(True)
     if scene.ducts:
-        # It must show on each side of the paths that lie in it.
-        width = _DUCT_WIDTH + max(scene.broad.values(), default=0)
-        draw_lines(ax, list(scene.ducts.values()), _DUCT, width, 0.6)
+        # It must show on each side of the broad lines that lie in it.
+        widths = dict.fromkeys(scene.ducts, 0.0)
+        for link, width in scene.broad.items():
+            for duct in widths.keys() & scene.network.groups_of.get(link, ()):
+                widths[duct] = max(widths[duct], width)
+        bands = [_DUCT_WIDTH + 0.8 * width for width in widths.values()]
+        draw_lines(ax, list(scene.ducts.values()), _DUCT, bands, 0.6)
 
 
 def _draw_ruler(ax: Axes, scene: Scene) -> list[tuple[float, ...]]:

@@ -114,7 +114,7 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
         name = network.own[pieces[0]].get(LINE) or network.names[pieces[0]]
         place = scene.largest(piece for piece in pieces if shares[piece] == share)
         strong[place] = f"{shortened(name, 34)}: {text.share(share / 100)}"
-    return label_map(ax, scene, strong)
+    return label_map(ax, scene, strong, (), [line for _, line in lines if scene.is_surveyed])
 
 
 def _shares(direction: Direction, found: Importances) -> dict[int, float]:

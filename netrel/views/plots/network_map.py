@@ -1,6 +1,7 @@
 """A whole network, with each of its separate parts in a colour of its own."""
 
 import itertools
+from typing import Any
 
 import networkx as nx
 from matplotlib import colormaps
@@ -18,6 +19,7 @@ from netrel.views.plots.figures import COLOURS, GREY, figure, map_axes
 from netrel.views.plots.scene import Scene, shortened
 
 _LARGEST = (COLOURS[1], COLOURS[0], COLOURS[2], COLOURS[6], COLOURS[4], COLOURS[7])
+_LONE: dict[str, Any] = {"marker": "x", "color": "#C00020", "markersize": 4, "linestyle": ""}
 _OTHERS = [colormaps["tab20b"](index) for index in (2, 9, 5, 14, 18, 10, 6, 17, 8, 0)]
 
 
@@ -72,19 +74,21 @@ def draw_network(network: Network, name: str, ax: Axes | None = None) -> Axes:
     title += (
         "It is all in one part" if len(parts) == 1 else text.plural(len(parts), "separate part")
     )
-    title += f", and {text.plural(lone, 'node')} with no link in service" if lone else ""
+    title += f", and {text.plural(len(lone), 'node')} with no link in service" if lone else ""
+    keys += [Line2D([], [], label="No link in service", **_LONE)] if lone else []
     ax, width, height = map_axes(ax, title, [*keys, *base_keys(network, ())])
     scene = Scene(network, (), width, height)
     draw_base(ax, scene, ())
     # The smallest go on top, where a gap beside a large one shows.
     links = [(link, colour) for part, colour in zip(parts, colours, strict=True) for link in part]
     draw_lines(ax, [scene.lines[link] for link, _ in links], [colour for _, colour in links], 1.2)
+    ax.plot(*scene.points[lone].T, zorder=6, **_LONE)
     neighbours = network.neighbours()
     return label_map(ax, scene, {}, busiest=sorted(named, key=lambda n: -len(neighbours[n])))
 
 
-def _parts(network: Network) -> tuple[list[list[int]], int]:
-    """The links in service of each part, the largest first; and how many nodes have none."""
+def _parts(network: Network) -> tuple[list[list[int]], list[int]]:
+    """The links in service of each part, the largest first; and the nodes that have none."""
     ends = {link: network.ends_of(link)[:2] for link in network.links}
     ends = {link: two for link, two in ends.items() if network.absent.isdisjoint((link, *two))}
     graph = nx.Graph(list(ends.values()))
@@ -93,7 +97,7 @@ def _parts(network: Network) -> tuple[list[list[int]], int]:
     for link, (tail, _) in ends.items():
         parts.setdefault(homes[tail], []).append(link)
     largest = sorted(parts.values(), key=lambda own: (-(_km(network, own) or 0), -len(own)))
-    return largest, len(network.nodes) - len(graph)
+    return largest, [node for node in sites(network) if node not in graph]
 
 
 def _km(network: Network, links: list[int]) -> float | None:
