@@ -96,6 +96,21 @@ def test_a_long_step_follows_its_geodesic_and_leaves_no_streak(places, parts):
     assert np.nanmax(np.abs(np.diff(line[:, 0]))) < 100
 
 
+def test_a_map_of_the_world_is_cut_away_from_the_direction():
+    places = {"A": (140, 35), "B": (-122, 38), "C": (-50, 0), "D": (20, 0), "E": (80, 0)}
+    scene = Scene(Network(surveyed(places, {"sea": "AB"})), (0, 1), 900, 600)
+    assert not np.isnan(*scene.lines.values()).any()
+
+
+def test_long_names_of_lines_keep_their_numbers():
+    lines = {
+        f"Statewide_Network_All_Routes_2024 line {n}": way for n, way in ((7, "AB"), (8, "BC"))
+    }
+    graph = netrel.with_defaults(surveyed(PLACES, lines), link_availability=0.99)
+    words = " ".join(text.get_text() for text in netrel.plot_importance(graph, "A", "C").texts)
+    assert "line 7: " in words and "line 8: " in words
+
+
 def test_a_square_in_the_far_north_is_drawn_square():
     east, north = (Geod(ellps="WGS84").fwd(-62, 82.5, way, 2000)[:2] for way in (90, 0))
     graph = surveyed({"A": (-62, 82.5), "B": east, "C": north}, {"one": "AB", "two": "AC"})

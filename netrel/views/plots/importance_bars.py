@@ -15,7 +15,7 @@ from netrel.model.direction import End
 from netrel.model.network import Topology
 from netrel.views import text
 from netrel.views.plots.figures import COLOURS, LITERAL, chart_axes, figure, legend
-from netrel.views.plots.scene import shortened, titled
+from netrel.views.plots.scene import abridged, titled
 
 _MOST_BARS = 60
 
@@ -78,7 +78,7 @@ def draw_importance_bars(
                 for s, e in zip(saved, rows.values(), strict=True)
             ]
             ax.bar_label(bars, labels, padding=3, fontsize=8.5)
-    ax.set_yticks(range(len(entries)), [shortened(entry.name, 36) for entry in entries], **LITERAL)
+    ax.set_yticks(range(len(entries)), [abridged(entry.name, 36) for entry in entries], **LITERAL)
     ax.invert_yaxis()
     ax.margins(x=0.25, y=0.02)
     ax.grid(False, axis="y")

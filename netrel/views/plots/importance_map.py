@@ -32,7 +32,7 @@ from netrel.views.plots.base_map import (
 from netrel.views.plots.courses import geography, sites
 from netrel.views.plots.figures import GREY, INK, figure, map_axes
 from netrel.views.plots.path_map import heading
-from netrel.views.plots.scene import Scene, shortened
+from netrel.views.plots.scene import Scene, abridged, shortened
 
 
 @question(AVAILABILITY | Topic.PICTURE)
@@ -111,9 +111,10 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
     strong = {node: scene.name(node) for node in terminals}
     for pieces in network.names.lines.gathered(reversed(shown))[:6]:
         share = shares[pieces[0]]
-        name = network.own[pieces[0]].get(LINE) or network.names[pieces[0]]
+        line = network.own[pieces[0]].get(LINE)
+        name = abridged(line, 34) if line else shortened(network.names[pieces[0]], 34)
         place = scene.largest(piece for piece in pieces if shares[piece] == share)
-        strong[place] = f"{shortened(name, 34)}: {text.share(share / 100)}"
+        strong[place] = f"{name}: {text.share(share / 100)}"
     return label_map(ax, scene, strong, (), [line for _, line in lines if scene.is_surveyed])
 
 

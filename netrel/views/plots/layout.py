@@ -20,7 +20,7 @@ def positions(network: Network, terminals: Sequence[int]) -> ndarray:
     """One row a node, in any unit that is the same in both directions."""
     graph = nx.empty_graph(len(network.nodes))
     graph.add_edges_from((tail, head) for tail, head, _ in network.ends if tail != head)
-    if project := projection(network):
+    if project := projection(network, terminals):
         found = geography(network)
         points = project(list(found.places.values())) @ [1, 1j]
         known = dict(zip(found.places, points.tolist(), strict=True))
@@ -48,17 +48,26 @@ class Projection(NamedTuple):
         return np.column_stack([(east - self.west) % 360 * self.squeeze, north])
 
 
-def projection(network: Network) -> Projection | None:
+def projection(network: Network, terminals: Sequence[int] = ()) -> Projection | None:
     """None unless enough of the nodes have coordinates to make a map."""
     found = geography(network)
     if not found.is_placed:
         return None
     places = np.concatenate([list(found.places.values()), *found.courses.values()])
     # Cut the globe amid the widest gap, so that a network around the Pacific stays whole.
-    longitudes = np.sort(places[:, 0] % 360)
+    west, gap = _widest_gap(places[:, 0])
+    if gap <= 100:
+        # Cables all round the world are cut where a direction is least likely to go.
+        ends = [found.places[node][0] for node in terminals if node in found.places]
+        west = _widest_gap(np.array(ends))[0] if ends and found.courses else -180
+    return Projection(west, max(math.cos(math.radians(places[:, 1].mean())), 0.02))
+
+
+def _widest_gap(longitudes: ndarray) -> tuple[float, float]:
+    """Its middle and its width."""
+    longitudes = np.sort(longitudes % 360)
     gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    west = longitudes[gaps.argmax()] + gaps.max() / 2 if gaps.max() > 100 else -180
-    return Projection(float(west), max(math.cos(math.radians(places[:, 1].mean())), 0.02))
+    return float(longitudes[gaps.argmax()] + gaps.max() / 2), float(gaps.max())
 
 
 def _as_drawn(network: Network) -> dict[int, complex]:

@@ -37,6 +37,12 @@ def shortened(text: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def abridged(text: str, most: int = 32) -> str:
+    """Shortened in its middle, since a map's lines often differ only in a number at the end."""
+    text, end = clean(text), most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
+
+
 def between(network: Network, source: Hashable, target: Hashable) -> str:
     return " to ".join(shortened(network.names.of_key(end), 60) for end in (source, target))
 
@@ -74,7 +80,7 @@ class Scene:
         zoom: float = 1,
     ) -> None:
         self.network, self.size = network, np.array([width, height])
-        points, self.projection = positions(network, terminals), projection(network)
+        points, self.projection = positions(network, terminals), projection(network, terminals)
         self.is_surveyed = geography(network).is_surveyed
         self.sites = sorted({*sites(network), *terminals})
         courses = self._traced(geography(network).courses)
@@ -247,7 +253,7 @@ class Scene:
     def tagged(self, element: int, tag: str) -> str:
         """A link's name would only repeat its ends, but that of a map's line or duct tells more."""
         if line := self.network.own[element].get(LINE):
-            return f"{shortened(line, 32)} ({tag})"
+            return f"{abridged(line)} ({tag})"
         return tag if element in self.lines else f"{self.name(element)} ({tag})"
 
 
