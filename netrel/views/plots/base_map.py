@@ -109,7 +109,7 @@ def draw_base(ax: Axes, scene: Scene, terminals: Sequence[int], outlines: bool =
                 zorder=4,
             )
             ax.add_artist(arrow)
-    fills, is_small = np.array(_fills(network)), scene.radii < scene.radius
+    fills, is_small = np.array(_fills(network)), (scene.radii < scene.radius) | scene.is_crowded
     is_site = np.isin(network.nodes, scene.sites)
     # Below the broad lines, and above.
     for chosen, height in ((is_site & is_small, 2), (is_site & ~is_small, 5)):

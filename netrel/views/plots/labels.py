@@ -100,6 +100,8 @@ class _Page:
         apart = np.abs(centres[:, None] - self._boxes[:, :2]) >= half + self._boxes[:, 2:]
         free &= apart.any(axis=2).all(axis=1)
         hidden = _covered(centres, half + scene.radius + 0.5, self._sites)
+        if bold and scene.is_crowded:  # it is better near its own than clear of every manhole
+            hidden[:] = 0
         # Among thousands of nodes there may be no gap as large as a label.
         if not bold or (free & (hidden == 0)).any():
             free &= hidden == 0

@@ -30,6 +30,8 @@ _SHORTEST_LINK = 24
 _FURTHEST_ON_A_MAP = 16
 # In points: how far a line may stray from its course. Past so many points, it may stray further.
 _STRAY, _MOST_POINTS = 0.1, 120_000
+# More sites than this are a survey's manholes and joints, which lie all along its lines.
+_MOST_ON_TOP = 300
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -52,8 +54,9 @@ def titled(direction: Direction) -> str:
 
 
 def node_radius(network: Network) -> float:
-    most = 4 if geography(network).courses else 7  # a large dot would hide how the lines meet
-    return float(np.clip(36 / np.sqrt(len(sites(network)) or 1), 1.2, most))
+    # On a true map, large dots would hide the lines and how they meet.
+    least, most = (0.7, 4) if geography(network).courses else (1.2, 7)
+    return float(np.clip(36 / np.sqrt(len(sites(network)) or 1), least, most))
 
 
 class Scene:
@@ -65,7 +68,7 @@ class Scene:
 
     On a map that `is_surveyed` nothing moves, and the links in `focus` are kept in view as broad
     ones are. Its `lines`, `ducts` and `hazards` keep their shapes when enlarged `zoom` times.
-    Of the nodes, only the `sites` are to be drawn.
+    Of the nodes, only the `sites` are to be drawn; under the lines, if it `is_crowded` with them.
     """
 
     def __init__(
@@ -83,6 +86,7 @@ class Scene:
         points, self.projection = positions(network, terminals), projection(network, terminals)
         self.is_surveyed = geography(network).is_surveyed
         self.sites = sorted({*sites(network), *terminals})
+        self.is_crowded = self.is_surveyed and len(self.sites) > _MOST_ON_TOP
         courses = self._traced(geography(network).courses)
         self.broad = broad or {}
         wanted = {*self.broad, *(focus if self.is_surveyed else ())}
