@@ -62,17 +62,7 @@ def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOp
                 raise InputError(f"{other} is given twice. Give it once.")
         files = Files(_documents([*top, *underlays], given, options.layer), {}, len(top))
         select(files.layers, asked)
-        has_catalogue = options.equipment is not None or any(
-            "equipment" in each.graph for each in files.layers
-        )
-        for file, document in files.documents:
-            with naming(file):
-                for layer in document.layers:
-                    if not layer.from_tables:
-                        _rename(layer, given)
-                    if layer.is_map:
-                        _join(layer, given, snap, options.mirrored, has_catalogue)
-                    _spell_out_osmnx(layer)
+        _interpret(files, given, snap, options)
         for key in DEFINITIONS:
             if (table := getattr(options, key)) is not None:
                 files.tables[key] = list(rows := _definitions(table, key, given))
@@ -131,6 +121,19 @@ def _document(source: Source, given: Columns) -> Document:
         layer.deliberate |= VERSION_KEY in layer.graph
         layer.written_as |= given.written_as
     return document
+
+
+def _interpret(files: Files, given: Columns, snap: float, options: ReadingOptions) -> None:
+    """Apply what the user and the format say of the attributes, and join the lines of maps."""
+    has_catalogue = bool(options.equipment) or any("equipment" in k.graph for k in files.layers)
+    for file, document in files.documents:
+        with naming(file):
+            for layer in document.layers:
+                if not layer.from_tables:
+                    _rename(layer, given)
+                if layer.is_map:
+                    _join(layer, given, snap, options.mirrored, has_catalogue)
+                _spell_out_osmnx(layer)
 
 
 def _join(

@@ -1,4 +1,4 @@
-"""Both steps of joining, and what is left apart after them."""
+"""The steps of joining, and what is left apart after them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from numpy import ndarray
 
+from netrel.geometry.joining.dead_ends import YARD, bridges
 from netrel.geometry.joining.gaps import nearest_in_other_parts
-from netrel.geometry.joining.snapping import Snapping
+from netrel.geometry.joining.snapping import Landing, Snapping
 from netrel.geometry.joining.strands import Strands
-from netrel.geometry.joining.touching import TOUCH, Pieces, cut, repeats, touch
+from netrel.geometry.joining.touching import TOUCH, Nodes, Pieces, cut, repeats, touch
 from netrel.geometry.plane import step_lengths
 
 
@@ -39,6 +40,11 @@ class Opening(NamedTuple):
     place: list[float]
     nodes: tuple[int, int]  # one near each side
     reach: float | None
+
+
+def _with_joins(pieces: Pieces, joins: list[tuple[int, Landing]], nodes: Nodes) -> Pieces:
+    node, _, piece, at = np.reshape([(node, *to) for node, to in joins], (-1, 4)).T
+    return cut(pieces, piece.astype(int), at, node.astype(int), nodes)
 
 
 class Joined:
@@ -71,19 +77,25 @@ class Joined:
         self._snapping = Snapping(strands, self._targets, self._at, len(sites), loose)
         self._snapping.within(max(snap, TOUCH))
 
-        joins = np.array([(node, *to) for node, to in self._snapping.joins]).reshape(-1, 4)
-        movers, gaps, at = joins[:, 0].astype(int), joins[:, 1], joins[:, 3]
-        final = self._of_courses(cut(self._targets, joins[:, 2].astype(int), at, movers, nodes))
+        joins = list(self._snapping.joins)
+        self.moved_sites = sum(node < len(sites) for node, _ in joins)
+        self.moved_ends = len({node for node, _ in joins}) - self.moved_sites
+        final = self._of_courses(_with_joins(self._targets, joins, nodes))
+        # Lines that name their ends may join parts that are apart here.
+        snapped = nodes.roots()[[node for node, _ in joins if node >= len(sites)]].tolist()
+        found = [] if len(held) or len(ends) else bridges(strands, final, snapped)
+        self._wider = {node: to.gap for node, to in found if to.gap > snap}
+        narrow = [(node, to) for node, to in found if to.gap <= snap]
+        final = _with_joins(final, narrow, nodes)
         self._roots = nodes.roots()
+        self.bridged = [int(self._roots[node]) for node, _ in narrow]
         self.end_nodes: list[int] = self._roots[len(sites) : len(spots)].tolist()
-        self.loose_ends = [node for node in sorted(self._snapping.loose) if node >= len(sites)]
-        self.moved_sites = int((movers < len(sites)).sum())
-        self.moved_ends = len(set(movers.tolist())) - self.moved_sites
+        self.loose_ends = sorted(self._snapping.loose - {*range(len(sites)), *dict(narrow)})
         self.widest_gaps: dict[int, float] = {}  # that was closed at each node
-        for gap, node in sorted(zip(gaps.tolist(), self._roots[movers].tolist(), strict=True)):
-            self.widest_gaps[node] = gap
         self._node_at = self._at.copy()
-        self._node_at[self._roots[movers]] = at  # a tee lies on the line that runs through
+        for node, landing in sorted(joins + narrow, key=lambda join: join[1].gap):
+            self.widest_gaps[root := int(self._roots[node])] = landing.gap
+            self._node_at[root] = landing.at  # a tee lies on the line that runs through
         rows = (self._course(final), final.tail, final.head, final.end - final.start)
         places = strands.courses(final.start, final.end)
         self.pieces = list(map(Piece, *(each.tolist() for each in rows), places))
@@ -135,9 +147,11 @@ class Joined:
         points, lines = strands.points(self._at[nodes]), strands.lines(targets.start, targets.end)
         spots = shapely.length(lines) == 0  # Shapely's trees pass over a line of no length
         lines[spots] = shapely.get_point(lines[spots], 0)
-        owners = (np.array([part_of[piece] for piece in each]) for each in (homes, chosen))
+        asking, owning = (np.array([part_of[piece] for piece in k]) for k in (homes, chosen))
         found: dict[frozenset[int], Opening] = {}
-        for point, line in nearest_in_other_parts(strands.plane, points, lines, *owners, most):
+        for point, line in nearest_in_other_parts(
+            strands.plane, points, lines, asking, owning, most
+        ):
             node, ends = int(nodes[point]), (homes[point], chosen[line])
             pair, is_loose = frozenset(map(part_of.__getitem__, ends)), node in self._snapping.loose
             if (found[pair].reach or not is_loose) if pair in found else len(found) == most:
@@ -147,7 +161,9 @@ class Joined:
             root = int(self._roots[node])
             names = (root if root in numbers else anchors[ends[0]], anchors[ends[1]])
             metres = float(step_lengths(places)[0])
-            found.setdefault(pair, Opening(metres, places[0].round(7).tolist(), names, None))
+            reach = self._wider.get(root) or self._wider.get(names[1])
+            reach = reach if reach and metres <= YARD else None
+            found.setdefault(pair, Opening(metres, places[0].round(7).tolist(), names, reach))
             to = self._snapping.would_join(node, 1.01 * metres + TOUCH) if is_loose else None
             if to and part_of.get(to.piece) == part_of[ends[1]]:
                 found[pair] = found[pair]._replace(reach=to.gap)

@@ -4,7 +4,7 @@ import bisect
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,19 @@ class Landing(NamedTuple):
     gap: float
     piece: int
     at: float
+
+
+def landings(
+    strands: Strands, pieces: Pieces, positions: ndarray, reach: float
+) -> Iterator[tuple[int, Landing]]:
+    """Where pieces pass near these positions, with the index of each, narrowest first."""
+    point, at, gap = strands.passes(strands.points(positions), reach)
+    piece = np.searchsorted(pieces.start, at, "right") - 1
+    found = np.flatnonzero(piece >= 0)
+    found = found[at[found] <= pieces.end[piece[found]]]  # the rest are on what was drawn twice
+    found = found[np.argsort(gap[found], kind="stable")]
+    rows = (each[found].tolist() for each in (gap, piece, at))
+    return zip(point[found].tolist(), map(Landing, *rows), strict=True)
 
 
 class Snapping:
@@ -72,14 +85,9 @@ class Snapping:
         return self._nearest(node)
 
     def _look(self, nodes: list[int], reach: float) -> None:
-        point, at, gap = self._strands.passes(self._strands.points(self._at[nodes]), reach)
-        piece = np.searchsorted(self._pieces.start, at, "right") - 1
-        # The rest lie on what was drawn twice.
-        found = np.flatnonzero((piece >= 0) & (at <= self._pieces.end[piece]))
-        found = found[np.argsort(gap[found], kind="stable")]
         self._near |= {node: [] for node in nodes}
-        for index, *row in zip(*(a[found].tolist() for a in (point, gap, piece, at)), strict=True):
-            node, landing = nodes[index], Landing(*row)
+        for index, landing in landings(self._strands, self._pieces, self._at[nodes], reach):
+            node = nodes[index]
             if node < self._sites:
                 counts = not self._is_site[landing.piece]
             else:

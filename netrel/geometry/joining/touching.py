@@ -34,14 +34,14 @@ class Nodes:
     def __init__(self, count: int, sites: int) -> None:
         self._parent, self.sites = list(range(count)), sites
 
-    def _root(self, node: int) -> int:
+    def root(self, node: int) -> int:
         parent = self._parent
         while parent[node] != node:
             parent[node] = node = parent[parent[node]]
         return node
 
     def unite(self, one: int, other: int) -> None:
-        low, high = sorted((self._root(one), self._root(other)))
+        low, high = sorted((self.root(one), self.root(other)))
         if high >= self.sites:
             self._parent[high] = low
 

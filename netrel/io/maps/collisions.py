@@ -48,13 +48,8 @@ def _is_something_else(
     name = column.attribute.name
     if not cells or name == "label":
         return False
-    if name == "count" and not any(suspects.understood_as(h, owner) == "needed" for h in headers):
-        if header != name or not all(as_text(cell) in _FEW_COPIES for cell in cells):
-            return True
-        warn(
-            f"The {owner} attribute 'count' was read as copies that stand in for each other. If it "
-            f"counts fibres, use {columns_argument((header, 'ignore'))}."
-        )
+    if name == "count" and _stands_alone(name, headers, owner):
+        return not _are_copies(header, cells, owner)
     if header == name:
         return False
     if name == "equipment":
@@ -68,8 +63,18 @@ def _is_something_else(
     return not _are_readable(rows, header, column, cells)
 
 
+def _are_copies(header: str, cells: list[Any], owner: str) -> bool:
+    if header != "count" or not all(as_text(cell) in _FEW_COPIES for cell in cells):
+        return False
+    warn(
+        f"The {owner} attribute 'count' was read as copies that stand in for each other. If it "
+        f"counts fibres, use {columns_argument((header, 'ignore'))}."
+    )
+    return True
+
+
 def _stands_alone(name: str, headers: list[str], owner: str) -> bool:
-    partner = "erlangs" if name == "channels" else "count"
+    partner = {"channels": "erlangs", "count": "needed", "needed": "count"}[name]
     return not any(suspects.understood_as(header, owner) == partner for header in headers)
 
 
@@ -95,7 +100,7 @@ def mind_plans(document: Document) -> None:
             found |= {(header, v): n for v, n in levels.items() if _NOT_BUILT_FOLDER.search(v)}
         elif _is_a_status(header):
             document.reviewed.add(header)
-            values = Counter(c.get("value") if isinstance(c, dict) else as_text(c) for c in cells)
+            values = Counter(as_text(c.get("value") if isinstance(c, dict) else c) for c in cells)
             found |= {(header, v): n for v, n in values.items() if _is_flagged(header, v)}
     if found:
         kinds = (f"{plural(n, 'line')} with the {h} {v!r}" for (h, v), n in found.items())

@@ -39,6 +39,7 @@ def join(document: Document, snap: float, mirrored: str | None) -> None:
     joining.finish()
     if not document.deliberate:
         untidy.names(shared, joining.strays)
+        untidy.bridged(joining.bridged)
         untidy.repeats(lines, joining.named, joining.repeats, mirrored)
         untidy.left_apart(document, joining.loose_ends if has_sites else [], joining.lone_sites)
         # Which way a line was drawn means nothing, unless it names its ends.
@@ -64,8 +65,10 @@ class _Joining:
         self.drawn = self._drawn_km()
         self.repeats: list[tuple[int, int, float, bool]] = []  # two lines, km, and if they are one
         self.strays: list[tuple[Hashable, Hashable]] = []  # names that no site has, and their nodes
+        self._stray_names: dict[int, list[Hashable]] = {}
         self.loose_ends: list[tuple[str, Hashable]] = []  # where the line is in the file, and node
         self.lone_sites: list[Hashable] = []
+        self.bridged: list[Hashable] = []
         self._located = [n for n, node in enumerate(document.nodes) if place_of(node)]
         self._joined: Joined | None = None
 
@@ -126,7 +129,7 @@ class _Joining:
         for (line, side), number in zip(free, joined.end_nodes, strict=True):
             line.nodes[side] = node = self._node(number)
             if line.names[side] is not None:
-                self.strays.append((line.names[side], node))
+                self._stray_names.setdefault(node, []).append(line.names[side])
         for course, other, metres, dropped in joined.repeats:
             self.repeats.append((parts[course][0], parts[other][0], metres / 1000, dropped))
         runs: dict[int, list[Run]] = {}
@@ -139,7 +142,8 @@ class _Joining:
         runs = self._by_position()
         for index, line in self.named.items():
             tail, head = (node or 0 for node in line.nodes)
-            runs[index] = [Run(tail, head, self.drawn[index], line.course)]
+            course = np.empty((0, 2)) if line.course is None else line.course
+            runs[index] = [Run(tail, head, self.drawn[index], course)]
         degree = Counter(node for own in runs.values() for run in own for node in run[:2])
         through = {node for node, ends in degree.items() if ends == 2 and node >= self._site_count}
         runs = {i: pieces.chained(own, through) if own[1:] else own for i, own in runs.items()}
@@ -155,12 +159,13 @@ class _Joining:
             raise InputError("No line on this map is longer than a metre. Check its coordinates.")
         ids = {number: node.id for number, node in nodes.items()}
         junctions = {n for n in ends if n >= self._site_count and JUNCTION in nodes[n].values}
-        self.strays = [(name, ids[node]) for name, node in self.strays]
+        self.strays = [(name, ids[n]) for n, names in self._stray_names.items() for name in names]
         self.lone_sites = [ids[node] for node in range(self._site_count) if node not in ends]
         if joined := self._joined:
             for number, gap in joined.widest_gaps.items():
                 if (node := self._node(number)) in nodes:
                     nodes[node].values[SNAPPED] = f"{gap:.1f} m"
+            self.bridged = [ids[n] for n in map(self._node, joined.bridged) if n < self._site_count]
             loose = set(map(self._node, joined.loose_ends)) & junctions
             self.loose_ends = [
                 (document.links[index].place, ids[node])
@@ -184,7 +189,7 @@ class _Joining:
         """Junctions, unless a line gives the place a name."""
         if not self._joined:
             return {}
-        names = {node: name for name, node in reversed(self.strays)}
+        names = {node: own[0] for node, own in self._stray_names.items()}
         uses, found = Counter(map(str, names.values())), {}
         taken = {node.id for node in self._document.nodes}
         places = self._joined.places([number - self._site_count for number in numbers])
@@ -210,7 +215,7 @@ class _Joining:
             drawn_twice_km=math.fsum(km for _, _, km, dropped in self.repeats if dropped),
             junctions=junctions,
             split_lines=sum(len(own) > 1 for own in runs.values()),
-            snapped_ends=joined.moved_ends if joined else 0,
+            snapped_ends=joined.moved_ends + len(joined.bridged) if joined else 0,
             snapped_sites=joined.moved_sites if joined else 0,
             loose_ends=len(self.loose_ends),
             parts=len(parts),
@@ -225,7 +230,7 @@ class _Joining:
         numbers |= {node: node - self._site_count for node in nodes if node >= self._site_count}
         groups = [[numbers[node] for node in part if node in numbers] for part in parts]
         found = []
-        for metres, place, ends, reach in self._joined.openings(groups, _MOST_GAPS):
+        for metres, (x, y), ends, reach in self._joined.openings(groups, _MOST_GAPS):
             node, other = (nodes[self._node(end)].id for end in ends)
-            found.append(Gap(metres, *place, node, other, reach and math.ceil(reach + 0.01)))
+            found.append(Gap(metres, x, y, node, other, math.ceil(reach + 0.01) if reach else None))
         return tuple(found)

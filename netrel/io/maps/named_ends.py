@@ -131,8 +131,8 @@ class _Spot:
         return False
 
 
-def _make_sites(document: Document, lines: dict[int, Named], snap: float) -> dict[str, None]:
-    """A node for each name at each place. Returns the names that are too common to mean one."""
+def _spots(lines: dict[int, Named], snap: float) -> dict[str, list[_Spot]]:
+    """The places of each name."""
     spots: dict[str, list[_Spot]] = defaultdict(list)
     for line in lines.values():
         ends = line.ends
@@ -146,6 +146,12 @@ def _make_sites(document: Document, lines: dict[int, Named], snap: float) -> dic
             if not (spot := next((each for each in known if each.takes(own, km, snap)), None)):
                 known.append(spot := _Spot(own, km, []))
             spot.ends.append((line, side))
+    return spots
+
+
+def _make_sites(document: Document, lines: dict[int, Named], snap: float) -> dict[str, None]:
+    """A node for each name at each place. Returns the names that are too common to mean one."""
+    spots = _spots(lines, snap)
     common = {name for name, known in spots.items() if len(known) > _MOST_PLACES}
     made = [spot for name, known in spots.items() if name not in common for spot in known]
     for number, spot in enumerate(made):
@@ -156,7 +162,9 @@ def _make_sites(document: Document, lines: dict[int, Named], snap: float) -> dic
         far = line.nodes[1 - side]
         if len(spot.places) == 2 and far is not None and len(made[far].places) == 1:
             spot.places.sort(key=lambda place: -great_circle_km(place, made[far].places[0]))
-        values = dict(zip(("longitude", "latitude"), *spot.places[:1] or [()], strict=False))
+        values = (
+            {"longitude": spot.places[0][0], "latitude": spot.places[0][1]} if spot.places else {}
+        )
         document.nodes.append(Node(line.names[side], values))
     for line in lines.values():
         line.names = [None if as_text(name) in common else name for name in line.names]

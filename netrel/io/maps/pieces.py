@@ -24,10 +24,10 @@ class Run(NamedTuple):
     tail: int
     head: int
     km: float
-    places: ndarray | None
+    places: ndarray  # empty if it has no course
 
     def backwards(self) -> "Run":
-        return Run(self.head, self.tail, self.km, np.flip(self.places, 0))  # type: ignore[arg-type]
+        return Run(self.head, self.tail, self.km, self.places[::-1])
 
 
 def chained(runs: list[Run], through: Collection[int]) -> list[Run]:
@@ -43,9 +43,9 @@ def chained(runs: list[Run], through: Collection[int]) -> list[Run]:
         chain = [left.pop(first)]
         for _ in range(2):
             while (node := chain[-1].head) in through:
-                if (index := next((i for i in meeting[node] if i in left), None)) is None:
+                if not (onward := [index for index in meeting[node] if index in left]):
                     break
-                run = left.pop(index)
+                run = left.pop(onward[0])
                 chain.append(run if run.tail == node else run.backwards())
             chain = [run.backwards() for run in reversed(chain)]
         places = np.concatenate([run.places for run in chain])
@@ -75,7 +75,7 @@ def links(
         cuts[-1] = 1.0
         for run, (start, end) in zip(own, itertools.pairwise(cuts), strict=True):
             values = dict(line.values)
-            if run.places is not None:
+            if len(run.places):
                 values["geometry"] = course_text(run.places.tolist())
                 if whole is not None and drawn[index]:
                     values["length_km"] = whole * run.km / drawn[index]

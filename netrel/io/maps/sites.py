@@ -11,6 +11,7 @@ from netrel.attributes.vocabulary import FAILURE_DATA, NODE
 from netrel.errors import InputError, listing, warn
 from netrel.io.document import Document, Node
 
+_DECISIVE = (*FAILURE_DATA, "equipment", "risk_groups")
 _SAME_PLACE_KM = 0.001
 _CELLS_A_DEGREE = 10_000  # of latitude, so that the same place is in one of three cells
 
@@ -62,12 +63,15 @@ def _merge(first: Node, second: Node) -> None:
     for header, value in second.values.items():
         if is_blank(first.values.get(header)):
             first.values[header] = value
-        elif understood_as(header, NODE) in (*FAILURE_DATA, "equipment", "risk_groups"):
-            if not is_blank(value) and value != first.values[header]:
-                raise InputError(
-                    f"The site {first.id!r} is in {first.place} and in {second.place}, and its "
-                    f"{header} differs. Remove one."
-                )
+        elif (
+            not is_blank(value)
+            and value != first.values[header]
+            and understood_as(header, NODE) in _DECISIVE
+        ):
+            raise InputError(
+                f"The site {first.id!r} is in {first.place} and in {second.place}, and its "
+                f"{header} differs. Remove one."
+            )
 
 
 def tell_apart(nodes: list[Node]) -> list[str]:

@@ -23,6 +23,14 @@ def names(shared: Sequence[str], strays: Sequence[tuple[Hashable, Hashable]]) ->
         warn(f"Lines name ends that are no sites, and were joined by position: {listing(ends)}.")
 
 
+def bridged(sites: Sequence[Hashable]) -> None:
+    if sites:
+        warn(
+            f"A line ends at {listing(map(repr, sites), 4)}, a few metres from a part of the map "
+            f"that it did not touch. They were joined; {argument('snap', '1m')} keeps them apart."
+        )
+
+
 def repeats(
     lines: Sequence[Link],
     named: Mapping[int, Named],
