@@ -136,3 +136,10 @@ def take_out(document: Document, indices: Sequence[int]) -> list[float | None]:
         for header in headers:
             row.pop(header, None)
     return [each.get("length_km") for each in stated]
+
+
+def drop_units(rows: Sequence[Values]) -> None:
+    """These have a `length_km` that netrel worked out, to which no column of units applies."""
+    if header := unit_columns(rows, headers_of(rows), LINK).get("length_km"):
+        for row in rows:
+            row.pop(header, None)

@@ -11,11 +11,14 @@ from numpy import ndarray
 
 from netrel.attributes.geography import course_text
 from netrel.attributes.pieces import FROM, LINE, TO
-from netrel.attributes.values import as_text, is_blank
+from netrel.attributes.values import Values, as_text, is_blank
 from netrel.attributes.vocabulary import LINK
 from netrel.io.document import Document, Link
 from netrel.io.maps import lengths
 from netrel.io.maps.sites import label_of, unused
+
+# Between two sites at one place. A piece needs a share of its line, however small.
+_LEAST_KM = 1e-6
 
 
 class Run(NamedTuple):
@@ -67,25 +70,28 @@ def links(
     partial = [i for i, own in runs.items() if own[1:] or drawn[i] - own[0].km > 1e-3]
     stated = dict(zip(partial, lengths.take_out(document, partial), strict=True))
     names, found = _names(document), []
+    measured: list[Values] = []
     for index, own in runs.items():
+        own = [run._replace(km=max(run.km, _LEAST_KM)) for run in own] if own[1:] else own
         line, total = document.links[index], sum(run.km for run in own)
         whole = stated.get(index)
-        ends = itertools.accumulate(run.km / total if total else 1 / len(own) for run in own)
+        slack = whole / drawn[index] if whole is not None and drawn[index] else 1
+        ends = itertools.accumulate(run.km / (total or 1) for run in own)
         cuts = [0.0, *(min(end, 1.0) for end in ends)]
         cuts[-1] = 1.0
         for run, (start, end) in zip(own, itertools.pairwise(cuts), strict=True):
             values = dict(line.values)
             if len(run.places):
                 values["geometry"] = course_text(run.places.tolist())
-                if whole is not None and drawn[index]:
-                    values["length_km"] = whole * run.km / drawn[index]
-                elif not lengths.is_stated(values) and (run.km or not document.deliberate):
-                    values["length_km"] = run.km
+                if not lengths.is_stated(values):
+                    values["length_km"] = run.km * slack
+                    measured.append(values)
             if own[1:]:
                 values |= {LINE: names[index], FROM: start, TO: end}
             elif run.tail in junctions or run.head in junctions:
                 values[LINE] = names[index]
             found.append(Link(ids[run.tail], ids[run.head], values, False, line.place))
+    lengths.drop_units(measured)
     return found
 
 
