@@ -18,6 +18,8 @@ from netrel.geometry.plane import GEOD
 
 # All of the Earth but two kilometres around the point that the plane lacks.
 WORLD = shapely.box(-1e11, -1e11, 1e11, 1e11)
+# Beyond this the plane enlarges over tenfold, and the edges of zones are less true.
+_NEAR_SIDE = shapely.box(-6 * RADIUS, -6 * RADIUS, 6 * RADIUS, 6 * RADIUS)
 # How much too large a zone is: as a part of the radius, and at least in metres.
 _SLACK, _LEAST_SLACK = 2e-4, 0.02
 # In degrees. A chord of one such step falls short of its arc by 7.5e-5 of the radius.
@@ -33,6 +35,8 @@ def polygons(area: Geometry) -> list[Geometry]:
 
 def well_inside(area: Geometry) -> Geometry:
     """A point of it. Shapely's own choice may lie in a hair that a difference has left on it."""
+    if not _NEAR_SIDE.contains(area):
+        area = max(polygons(area.intersection(_NEAR_SIDE)), key=shapely.area, default=area)
     core = area.buffer(-area.area / area.length / 2, quad_segs=1)
     return max(polygons(core), key=shapely.area, default=area).point_on_surface()
 

@@ -208,6 +208,15 @@ def test_random_maps_agree_with_dense_sampling(seed, origin, size, case):
     assert check_at_random(seed, origin, size, case) > 0
 
 
+def test_a_map_all_round_the_earth_has_its_smallest_disc():
+    graph = random_map(random.Random(2), (10, 20), 11_000)
+    found = netrel.disasters(graph, "s0", "s1", routing=Routing(max_hops=3))
+    plain = Plain(graph, ["s0", "s1"], paths(graph, ["s0"], ["s1"], 3))
+    cutting, touching = plain.radii(np.array([(found.smallest.longitude, found.smallest.latitude)]))
+    assert cutting[0] == pytest.approx(found.smallest_radius_km, rel=1e-3)
+    assert found.smallest_radius_km < min(244, touching[0] + 1e-6)  # sampling finds one of 244 km
+
+
 def ladder(gap, origin=(30, 50), size=1.0):
     """Two routes that leave each end in opposite ways, and come within `gap` in the middle."""
     sites = {"A": (-10 * size, 0), "B": (10 * size, 0)}

@@ -132,7 +132,10 @@ class DiscSearch:
 
     def _finding(self, zones: Zones, area: Geometry, tried: set[_Finding]) -> _Finding | None:
         """A new one in this area. The first try is quick, but can go wrong near an edge."""
-        for point_of, doubt in ((shapely.point_on_surface, 0.0), (well_inside, 0.01)):
+        tries = [(shapely.point_on_surface, 0.0), (well_inside, 0.01)]
+        if area.area / area.length > zones.slack:
+            tries.append((well_inside, 1.0))  # it is no sliver, so the polygons alone must decide
+        for point_of, doubt in tries:
             hit = zones.holding(point_of(area), doubt)
             witness = self._exposure.witness(set(hit))
             is_cut = witness is None
