@@ -38,7 +38,7 @@ from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
 
-_DIRECTIONS = 20
+_DIRECTIONS, _BEST = 20, 3
 # No formula of more failing elements than this is short.
 _MOST_FOR_FORMULA = 40
 # Past either, a weak direction is found from the structure instead of among all.
@@ -97,11 +97,13 @@ def dossier(
     else:
         direction, because = _worst(network, nodes, routing, pairs)
     finder = finder_for(direction) if has_paths(direction) else None
-    summary = overview(direction, options.for_one_of(4), finder=finder)
+    summary = overview(direction, options.for_one_of(4), _BEST, finder)
     found = importances(direction, options.for_one_of(2))
     weakest = cuts = None
+    # A ranking that met its limit before the best few paths would only meet it again.
+    is_ranked = summary.path_count is not None or len(summary.best_paths) == _BEST
     with suppress(LimitError):
-        if finder:
+        if finder and is_ranked:
             finder.budget = options.budget()
             weakest = weakest_paths(direction, USUAL_TOP, finder)
     with suppress(LimitError):
