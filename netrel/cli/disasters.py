@@ -10,7 +10,7 @@ from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Service, option
-from netrel.errors import InputError, listing
+from netrel.errors import InputError, argument, listing, warn
 from netrel.io.files import naming, suffix, write_bytes
 from netrel.io.tables.writing import TABLE_ENDINGS
 from netrel.views.text.as_json import fields
@@ -59,6 +59,8 @@ def disasters(
     direction = job.direction(source, target)
     found = disasters_of(direction, radius, budget)
     network = direction.network
+    if not direction.routing.fixed:
+        _mention_idle_data(job)
     job.out.show(json, fields(found), lambda: disaster_text.disasters(network, found, top), None)
     if output and as_map:
         with naming(output):
@@ -72,6 +74,15 @@ def disasters(
         job.out.is_drawing = True
         job.out.draw(draw_disasters(network, found, top=top), plot)
     job.finish(found)
+
+
+def _mention_idle_data(job: Job) -> None:
+    given = vars(job.inputs.defaults) | vars(job.inputs.ground)
+    if idle := [argument(name) for name, value in given.items() if value]:
+        warn(
+            f"{listing(idle, 20)} had no effect: to a disaster, failure data and risk groups "
+            "matter only in the choice of routes, as with --protection."
+        )
 
 
 def _as_map(found: "Disasters", ending: str) -> bytes:
