@@ -10,6 +10,7 @@ from netrel.analysis.connection.overview import Census, census
 from netrel.analysis.question import about_only
 from netrel.attributes.joins import Joins
 from netrel.attributes.pieces import WRITTEN
+from netrel.attributes.pieces import JUNCTION
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
 from netrel.attributes.values import Fault, Values
@@ -89,6 +90,7 @@ def describe(
             keys[e]
             for e in range(network.links.stop)
             if e not in network.failing and e not in network.absent
+            if not network.values[e].get(JUNCTION)
         ),
         tuple(sorted(parts, key=len, reverse=True)),
         tuple(dict.fromkeys(unread)),

@@ -139,8 +139,9 @@ def _interpret(files: Files, given: Columns, snap: float, options: ReadingOption
 def _join(
     document: Document, given: Columns, snap: float, mirrored: str | None, has_catalogue: bool
 ) -> None:
-    from netrel.io.maps import collisions, joining
+    from netrel.io.maps import collisions, counting, joining
 
+    counting.check_map(document, snap)
     document.written_as |= given.written_as
     if not document.deliberate:
         collisions.set_aside(document, list(given.written_as), has_catalogue)

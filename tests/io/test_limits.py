@@ -13,7 +13,7 @@ import netrel
 from netrel.errors import LimitError
 from netrel.io import files, yaml
 from netrel.io.formats.linklist import LINKS
-from netrel.io.maps import pieces
+from netrel.io.maps import joining
 from netrel.io.source import Source
 from netrel.io.tables import cells
 
@@ -111,11 +111,11 @@ def test_json_is_counted_before_it_is_kept(monkeypatch, write, name):
 
 
 @pytest.mark.parametrize("name", MAPS)
-def test_a_map_is_counted_before_its_links_are_made(monkeypatch, write, name):
+def test_a_map_is_counted_before_its_lines_are_joined(monkeypatch, write, name):
     path = write("a.json", json.dumps(MAPS[name]))
     with warnings.catch_warnings(action="ignore"):
         check_boundary(monkeypatch, lambda: netrel.load(path))
-    monkeypatch.setattr(pieces, "links", lambda *_: pytest.fail("made"))
+    monkeypatch.setattr(joining, "join", lambda *_: pytest.fail("joined"))
     with pytest.raises(LimitError):
         netrel.load(path)
 

@@ -31,7 +31,6 @@ def join(document: Document, snap: float, mirrored: str | None) -> None:
     if not document.deliberate:
         sites.list_once(document)
     _drop_empty_lines(document)
-    check_count(len(document.nodes) + len(document.links))
     joining = _Joining(document, snap, mirrored)
     lengths.settle(document, joining.drawn, joining.straight_km())
     shared = [] if document.deliberate else sites.tell_apart(document.nodes)
@@ -107,11 +106,9 @@ class _Joining:
         marks = functools.cache(lambda part: cables.marks(lines[parts[part][0]].values))
 
         def one_cable(first: int, second: int) -> bool:
-            if self._mirrored and parts[first][0] != parts[second][0]:
+            if self._mirrored:
                 return self._mirrored == "merge"
-            return parts[first][0] == parts[second][0] or cables.are_one(
-                marks(first), marks(second)
-            )
+            return cables.are_one(marks(first), marks(second))
 
         def rank(part: int) -> tuple[bool, float]:
             return not cables.says_how_it_fails(marks(part)), -round(self.drawn[parts[part][0]], 3)

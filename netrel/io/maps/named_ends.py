@@ -41,10 +41,10 @@ def resolve(document: Document, snap: float) -> dict[int, Named]:
     """By the index of their links. In a map with no sites, the names become its nodes."""
     lines, blanks = {}, dict[str, None]()
     for index, link in enumerate(document.links):
-        names = list(link.ends)
+        names = [None if name is None or not as_text(name) else name for name in link.ends]
         for side, name in enumerate(names) if link.courses and not document.deliberate else ():
             if is_blank(name) or is_placeholder(name) or as_text(name).casefold() == "unknown":
-                blanks |= {} if name is None or not as_text(name) else {repr(name): None}
+                blanks |= {} if name is None else {repr(name): None}
                 names[side] = None
         if names != [None, None]:
             lines[index] = Named(_in_one_run(link), names, [None, None])

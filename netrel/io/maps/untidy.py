@@ -43,7 +43,7 @@ def repeats(
         texts = (f"{lines[a].place} on {'itself' if a == b else lines[b].place}" for a, b in chosen)
         return listing(dict.fromkeys(texts), 3)
 
-    if any(first != second for first, second, _, _ in found):
+    if found:
         ledger.used("mirrored")
     if copies := [each for each in found if each[3]]:
         cure = "" if mirrored else f" If they are two cables, use {argument('mirrored', 'keep')}."
