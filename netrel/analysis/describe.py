@@ -9,8 +9,7 @@ from typing import Any
 from netrel.analysis.connection.overview import Census, census
 from netrel.analysis.question import about_only
 from netrel.attributes.joins import Joins
-from netrel.attributes.pieces import WRITTEN
-from netrel.attributes.pieces import JUNCTION
+from netrel.attributes.pieces import JUNCTION, WRITTEN
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
 from netrel.attributes.values import Fault, Values
