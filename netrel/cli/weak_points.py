@@ -155,10 +155,11 @@ def plot(
 ) -> None:
     """A picture of where one direction is weak, or of the whole network.
 
+    With no SOURCE and TARGET, it draws the whole network, unless that marks two subscribers.
+
     \b
     Example:
       netrel plot topologies/germany50.graphml Berlin Muenchen -o weakest.png
-      netrel plot topologies/germany50.graphml -o map.png
     """
     from netrel.analysis.connection.availability import compute
     from netrel.analysis.weak_points.curves import availability_curve, scaled_curve
