@@ -24,7 +24,7 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/lint-imports --no-cache
 
 benchmark: $(VENV)/.extra-benchmark
-	@$(BIN)/python -m benchmarks $(if $(ZOO),--zoo "$(ZOO)") $(if $(AGAINST),--against "$(AGAINST)")
+	@$(BIN)/python -m benchmarks $(if $(ZOO),--zoo "$(ZOO)") $(if $(MAPS),--maps "$(MAPS)") $(if $(AGAINST),--against "$(AGAINST)")
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

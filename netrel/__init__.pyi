@@ -71,6 +71,7 @@ from .views.plots.by_result import plot_result as plot_result
 from .views.plots.cut_map import plot_cuts as plot_cuts
 from .views.plots.importance_bars import plot_importance_bars as plot_importance_bars
 from .views.plots.importance_map import plot_importance as plot_importance
+from .views.plots.network_map import plot_map as plot_map
 from .views.plots.path_map import plot_weakest_paths as plot_weakest_paths
 from .views.report.page import report as report
 

@@ -20,7 +20,9 @@ def test_each_docstring_has_a_summary_every_parameter_and_an_example(name):
     assert re.match(r".{20,}\.\n\n", text)
     section = re.search(r"Parameters\n-+\n(.*?)\n\n", text, re.DOTALL)[1]
     heads = (line.partition(" :")[0] for line in section.splitlines() if line[0] != " ")
-    assert set(", ".join(heads).replace("*", "").split(", ")) == set(inspect.signature(function).parameters)
+    assert set(", ".join(heads).replace("*", "").split(", ")) == set(
+        inspect.signature(function).parameters
+    )
     assert re.search(rf"Examples\n-+\n.*\b{name}\(", text, re.DOTALL)
 
 

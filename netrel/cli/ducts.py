@@ -49,7 +49,7 @@ def ducts(
 
     \b
     Example:
-      netrel ducts north.kmz south.kmz --within 20m -o shared.kml
+      netrel ducts topologies/north.kmz topologies/south.kmz --within 20m -o shared.kml
     """
     from netrel.analysis.maps.ducts import distances, find_ducts
     from netrel.io.maps.writing import MAP_ENDINGS

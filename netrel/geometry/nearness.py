@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy import ndarray
 
-from netrel.geometry.plane import GEOD, Plane, _vectors, step_lengths
+from netrel.geometry.plane import GEOD, RADIUS, Plane, step_lengths, unit_vectors
 
-RADIUS = 6_371_008.8
 # In metres. Seen from any place, a step of this length is straight to 5e-6 of its distance.
 _LONGEST_STEP = 50_000.0
 _LONGEST_STRETCH, _MOST_STEPS = 200_000.0, 200
@@ -58,7 +57,7 @@ class Shapes:
             owners += [number] * len(stretches)
         self.owners = np.array(owners, int)
         self.middles = np.array([each[len(each) // 2] for each in self.stretches])
-        self._vectors = _vectors(self.middles)
+        self._vectors = unit_vectors(self.middles)
         places, counts = np.concatenate(self.stretches), np.array(list(map(len, self.stretches)))
         spread = abs(seen_from(np.repeat(self.middles, counts, axis=0), places))
         self.sizes = np.maximum.reduceat(spread, counts.cumsum() - counts)
@@ -67,7 +66,7 @@ class Shapes:
     def near(self, place: ndarray, metres: float, among: ndarray | None = None) -> ndarray:
         """The stretches that may come so near to a place, of all or of those `among`."""
         among = np.arange(len(self.owners)) if among is None else among
-        chords = np.linalg.norm(self._vectors[among] - _vectors(place[None]), axis=1)
+        chords = np.linalg.norm(self._vectors[among] - unit_vectors(place[None]), axis=1)
         # A distance on the sphere is within 0.6 % of the true one.
         least = 0.99 * 2 * RADIUS * np.arcsin(np.minimum(chords / 2, 1))
         return among[least - self.sizes[among] <= metres]

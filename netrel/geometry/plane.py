@@ -13,7 +13,7 @@ from numpy import ndarray
 from pyproj import Geod, Proj
 
 GEOD = Geod(ellps="WGS84")
-_RADIUS = 6_371_008.8
+RADIUS = 6_371_008.8
 # In metres: how far a line in the plane may stray from the geodesic that it stands for.
 _MOST_STRAY = 0.1
 
@@ -42,7 +42,7 @@ class Plane:
 
     def scale(self, points: ndarray) -> ndarray:
         """How many metres of the plane a true metre is, at each of these points."""
-        return 1 + (points**2).sum(axis=-1) / (2 * _RADIUS) ** 2
+        return 1 + (points**2).sum(axis=-1) / (2 * RADIUS) ** 2
 
     def lines(self, courses: Sequence[ndarray]) -> ndarray:
         """Shapely's lines, with points added where a long step bends in the plane."""
@@ -69,21 +69,21 @@ class Plane:
         """A geodesic's curvature in the plane grows with its distance from the centre."""
         far = np.maximum(np.hypot(*starts.T), np.hypot(*ends.T))
         true_squared = ((ends - starts) ** 2).sum(axis=1) / self.scale((starts + ends) / 2) ** 2
-        return true_squared * far / (16 * _RADIUS**2) > _MOST_STRAY
+        return true_squared * far / (16 * RADIUS**2) > _MOST_STRAY
 
 
 def _centre(places: ndarray) -> tuple[float, float]:
     """The middle of the places. If they lie all round the Earth, opposite its emptiest part."""
-    sample = _vectors(places[:: max(1, len(places) // 20_000)])
+    sample = unit_vectors(places[:: max(1, len(places) // 20_000)])
     centre = sample.mean(axis=0)
     if (sample @ centre).min() <= 0:
-        grid = _vectors(np.mgrid[-177:180:15, -82:90:15].reshape(2, -1).T)
+        grid = unit_vectors(np.mgrid[-177:180:15, -82:90:15].reshape(2, -1).T)
         centre = -grid[(sample @ grid.T).max(axis=0).argmin()]
     x, y, z = centre
     return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
 
 
-def _vectors(places: ndarray) -> ndarray:
+def unit_vectors(places: ndarray) -> ndarray:
     east, north = np.radians(places).T
     return np.column_stack(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]

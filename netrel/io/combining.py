@@ -17,8 +17,6 @@ from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE
 from netrel.errors import InputError, argument, listing, plural, warn
 from netrel.io.files import FilePath
 
-_EARTH_RADIUS = 6_371_008.8
-
 
 def short_names(paths: Sequence[FilePath]) -> list[str]:
     stems = [Path(path).name.partition(".")[0] for path in paths]
@@ -150,7 +148,7 @@ def _ends_that_meet(
 def _in_space(graph: nx.Graph, nodes: list[Any]) -> Any:
     import numpy as np
 
+    from netrel.geometry.plane import RADIUS, unit_vectors
+
     rows = [[graph.nodes[node][axis] for axis in ("longitude", "latitude")] for node in nodes]
-    east, north = np.radians(rows).T
-    point = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return _EARTH_RADIUS * np.column_stack(point)
+    return RADIUS * unit_vectors(np.array(rows))

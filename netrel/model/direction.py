@@ -212,7 +212,9 @@ class Direction:
     def protected(self, search: RouteSearch, source: int, target: int) -> Fixed:
         if self.routing.protection == "none":
             best = search.best(source, target)
-            return Fixed([self.real(best.walk)] if best else [], has_choice=True)
+            note = "This route is the best that was found. It is not proven best."
+            found = [self.real(best.walk)] if best else []
+            return Fixed(found, not search.rough, (note,) if search.rough else (), True)
         routes, proven = search.best_pair(source, target)
         notes = []
         if not proven:

@@ -222,8 +222,8 @@ class Elements:
             values = values if length is None else values | {"length_km": length}
         is_piece = FROM in values or TO in values
         try:
-            if is_piece and share_of_line(values) <= 0:
-                raise InputError(f"has a {TO} that is not above its {FROM}. Read the map anew.")
+            if is_piece and share_of_line(values) < 0:
+                raise InputError(f"has a {TO} that is below its {FROM}. Read the map anew.")
             whole = portions.of_line(values) if is_piece else values
             unit = catalogue.unit(whole, self.own[element])
             if "amplifiers" in values and (count := self.amplifiers(element)):

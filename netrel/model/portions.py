@@ -42,7 +42,7 @@ class _Wear(NamedTuple):
 
 def of_line(piece: Values) -> Values:
     """The values of the whole line, from those of a piece."""
-    if "length_km" not in piece:
+    if "length_km" not in piece or not share_of_line(piece):
         return piece
     return piece | {"length_km": piece["length_km"] / share_of_line(piece)}
 

@@ -67,7 +67,7 @@ BASE = {
     "design": "net.csv --require A B 0.99999",
     "pairs": "net.csv",
     "connectivity": "net.csv",
-    "ducts": "two-routes.geojson",
+    "ducts": "north.kmz south.kmz",
     "disasters": "two-routes.geojson A B --radius 1km --link-availability 0.99",
     "sla": "net.csv --samples 3000",
     "uncertainty": "net.csv --error-factor 2 --samples 200",
@@ -115,6 +115,9 @@ VALUES = {
     "--within": "1m",
     "--at-least": "90km",
     "--radius": "2km",
+    ("--max-km", "disasters"): "50",
+    ("--max-latency", "disasters"): "0.25",
+    ("--max-hops", "disasters"): "0",
     "--method": "factoring",
     ("--method", "connectivity"): "monte-carlo",
     "--top": "1",
@@ -187,7 +190,7 @@ def outcome(cli, tmp_path, monkeypatch):
     """A run, and the files that it wrote."""
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
-    for name in ("tickets.csv", "ntds-log.csv", "germany50.graphml"):
+    for name in ("tickets.csv", "ntds-log.csv", "germany50.graphml", "north.kmz", "south.kmz"):
         shutil.copy(ROOT / "topologies" / name, tmp_path)
     shutil.copy(CASES / "maps" / "two-routes.geojson", tmp_path)
     monkeypatch.chdir(tmp_path)

@@ -138,3 +138,26 @@ def test_a_hazard_needs_failure_data_and_areas(cli, tmp_path):
     given = cli(*line, "--hazards", file, "--set", "river", "availability=0.9", "--json")
     assert given.json["availability"] == close(0.9)
     assert "has no areas" in cli(*line, "--hazards", MAPS / "tee.geojson").err
+
+
+@pytest.mark.parametrize("protection", ["none", "1+1"])
+def test_routes_through_many_ducts_are_found_though_not_proven(monkeypatch, protection):
+    """Each way along a ladder of paired ducts has passed other ducts, so none beats another."""
+    monkeypatch.setattr("netrel.engine.routes.best_routes.MAX_RIVALS", 1000)
+    graph = nx.MultiGraph(risk_groups={})
+    for step, side in np.ndindex(40, 2):
+        graph.graph["risk_groups"][name := f"duct {step} {side}"] = {"availability": 0.999}
+        graph.add_edge(step, step + 1, risk_groups=name, availability=0.9999 - side * 1e-6)
+    found = netrel.availability(graph, 0, 40, routing=netrel.Routing(protection))
+    assert found.routes_proven is False and "not proven best" in found.notes[0]
+    assert found.routes[0].availability == close((0.999 * 0.9999) ** 40, 1e-4)
+    assert not any(isinstance(each, str) for each in found.shared)
+
+
+def test_paths_that_cannot_be_ranked_are_still_all_listed(monkeypatch):
+    monkeypatch.setattr("netrel.analysis.connection.path_finder._RANKING_WORK", 3)
+    graph = netrel.with_ducts(trench(*[{"availability": 0.9}] * 3), "5 km")
+    with pytest.warns(NetrelWarning, match="not proven to be the best"):
+        found = list(netrel.paths(graph, "A", "B"))
+    assert sorted(path.links for path in found) == [(("A", "B", key),) for key in range(3)]
+    assert [path.availability for path in found] == [close(0.9)] * 3

@@ -13,9 +13,9 @@ from netrel.analysis.result import Path, below_one
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import ALWAYS, Chance, in_parallel, in_series
 from netrel.engine.routes.best_routes import MAX_STEPS
-from netrel.engine.routes.minimal_paths import Routes
+from netrel.engine.routes.minimal_paths import RANKING, Routes
 from netrel.engine.solver import Solver
-from netrel.errors import InputError, LimitError
+from netrel.errors import InputError, LimitError, warn
 from netrel.model.direction import Direction
 from netrel.model.network import Network
 
@@ -24,6 +24,8 @@ COUNT_EFFORT, _QUICK_EFFORT = 20_000_000, 100_000
 QUICK_COUNT, _LISTED = 10_000, 100
 NEGLIGIBLE, _MOST_RANKED = 1e-18, 200
 MAX_ELEMENTS = 50_000
+# Paths that wait for their turn, times the elements of the network: about a second.
+_RANKING_WORK = 5_000_000
 # Minus the logarithm of an availability, in fixed point; and what stands for that of zero.
 _WEIGHT_BITS, _DEAD = 120, 1e9
 
@@ -96,13 +98,37 @@ class PathFinder:
             return self.routes.lightest_first(weights, self.budget)
         # A path pays for a group once, so that each member's share of it is a safe bound.
         sizes = Counter(itertools.chain.from_iterable(self.groups_of.values()))
+        bounds, whole = dict(weights), dict(weights)
         for member, groups in self.groups_of.items():
-            weights[member] += sum(own[group] // sizes[group] for group in groups)
-        return self.routes.lightest_first(
-            weights,
-            self.budget,
-            lambda path: len(path) + sum(own[element] for element in self.failing(path)),
-        )
+            bounds[member] += sum(own[group] // sizes[group] for group in groups)
+            whole[member] += sum(own[group] for group in groups)
+
+        def weight(path: list[int]) -> int:
+            return len(path) + sum(own[element] for element in self.failing(path))
+
+        if not self.network.ducts.members:
+            return self.routes.lightest_first(bounds, self.budget, weight)
+        most_waiting = _RANKING_WORK // len(self.fallible)
+        proven = self.routes.lightest_first(bounds, self.budget, weight, most_waiting)
+        return self._or_nearly(proven, whole)
+
+    def _or_nearly(
+        self, proven: Iterator[list[int]], weights: dict[int, int]
+    ) -> Iterator[list[int]]:
+        """A map may have so many ducts that no order can be proven. But few paths pass one twice."""
+        seen = set()
+        try:
+            for path in proven:
+                seen.add(tuple(path))
+                yield path
+        except LimitError:
+            self.budget.check(RANKING)
+            warn(
+                "With so many ducts, the paths are not proven to be the best or in order. Each "
+                "one's own figures are exact."
+            )
+            rest = self.routes.lightest_first(weights, self.budget)
+            yield from (path for path in rest if tuple(path) not in seen)
 
     def walks(self) -> Iterator[list[int]]:
         """Each path's nodes and links in turn, the most available path first."""

@@ -53,7 +53,10 @@ def chosen_anew_note() -> str:
 
 
 def no_path_note(direction: Direction) -> str:
-    return f"There is no path from {direction.title}, so the availability is 0."
+    note = f"There is no path from {direction.title}, so the availability is 0."
+    if JUNCTION in direction.network.given and not direction.network.absent:
+        note += " If lines that should meet do not, `netrel describe` lists the gaps in the map."
+    return note
 
 
 def no_service_note(direction: Direction) -> str | None:

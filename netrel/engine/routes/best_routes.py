@@ -22,6 +22,8 @@ from netrel.errors import LimitError
 
 # Partial routes that one listing, or one search for the best pair, may try: some seconds.
 MAX_STEPS = 400_000
+# Comparisons of ways into one node, after which a search for one route stops proving: a second.
+MAX_RIVALS, _FEW_RIVALS = 500_000, 5_000
 _NONE = frozenset[int]()
 
 Spent = tuple[float, ...]  # of each limited resource
@@ -70,6 +72,8 @@ class RouteSearch:
                 if self._sum((*own, *hop.shared)) < math.inf:
                     self.hops[near].append(hop)
         self.steps = 0
+        # Too many ways were each best in some respect, so the last routes may not be the best.
+        self.rough = False
         self._towards: dict[int, tuple[dict[int, float], dict[int, tuple[float, ...]]]] = {}
 
     def keep_to_ends(
@@ -167,7 +171,8 @@ class RouteSearch:
         below `beat`. Parts in `free` do not count. With no `other`, it is the best of all.
 
         That chance grows both with the weight that the two share and with the route's own, so a
-        node keeps each way in that no other beats on both, and on every limit.
+        node keeps each way in that no other beats on both, and on every limit. Once the
+        search is `rough`, it keeps only the likeliest within the limits.
         """
         weight, most = self.weight, self._ahead(target)[1]
         whole = self._sum(other - free) if other else math.inf
@@ -175,12 +180,15 @@ class RouteSearch:
             return None
         tie, kept, visits = itertools.count(), dict[int, list[_Label]](), Visits()
         heap = [(0.0, 0, 0, _Label(0.0, 0.0, _NONE, self._at(source), Trail(source)))]
+        compared = 0
         while heap:
             down, _, _, label = heappop(heap)
             self.steps += 1
             trail = label.trail
             rivals = kept.setdefault(trail.node, [])
-            if any(rival.beats(label, other, weight) for rival in rivals):
+            compared += max(len(rivals) - 1, 0)
+            self.rough |= compared > MAX_RIVALS or (compared > _FEW_RIVALS and self.budget.expired)
+            if any(self._beats(rival, label, other) for rival in rivals):
                 continue
             if trail.node == target:
                 return down, self._route(trail.walk())
@@ -207,6 +215,11 @@ class RouteSearch:
                     heappush(heap, (down, trail.hops, next(tie), after))
         return None
 
+    def _beats(self, earlier: "_Label", label: "_Label", other: frozenset[int]) -> bool:
+        if self.rough:
+            return all(map(le, earlier.spent, label.spent))
+        return earlier.beats(label, other, self.weight)
+
     def _route(self, walk: tuple[int, ...]) -> Route:
         needs = set(self._failing([self._nodes[walk[0]]]))
         for hop in self._hops_of(walk):
@@ -218,6 +231,7 @@ class RouteSearch:
             yield next(hop for hop in self.hops[tail] if hop.link == link and hop.head == head)
 
     def best(self, source: int, target: int) -> Route | None:
+        self.rough = False
         if self.weight.get(self._nodes[source]) == math.inf:
             return None
         found = self.beside(source, target, _NONE, _NONE, math.inf)
@@ -229,7 +243,7 @@ class RouteSearch:
         doubtful = set(route.needs - needed)
         if doubtful and (partner := self.beside(source, target, route.needs, needed, math.inf)):
             doubtful &= partner[1].needs
-        while doubtful:
+        while doubtful and not (self.rough and self.budget.expired):
             part = doubtful.pop()
             # With all else free, only a route that has this part has any weight.
             others = frozenset(self.weight) - {part}
@@ -274,12 +288,23 @@ class RouteSearch:
                 if _down(self._sum(route.needs - free)) ** 2 >= least_down:
                     break
                 if self.steps > last_step or (self.budget.expired and route is not first):
-                    return best, False
+                    return self._improved(best, least_down, free), False
                 if found := self.beside(source, target, route.needs, free, least_down):
                     best, least_down = [route, found[1]], found[0] * (1 - 1e-12)
+                if self.rough:
+                    return self._improved(best, least_down, free), False
         except LimitError:
-            return best, False
-        return sorted(best, key=lambda route: self._sum(route.needs)), True
+            return self._improved(best, least_down, free), False
+        return sorted(best, key=lambda route: self._sum(route.needs)), not self.rough
+
+    def _improved(self, pair: list[Route], down: float, free: frozenset[int]) -> list[Route]:
+        """Each route in turn gives way to a better partner for the other, while there is one."""
+        source, target = pair[0].walk[0], pair[0].walk[-1]
+        while not self.budget.expired and (
+            found := self.beside(source, target, pair[-1].needs, free, down)
+        ):
+            pair, down = [pair[-1], found[1]], found[0] * (1 - 1e-12)
+        return sorted(pair, key=lambda route: self._sum(route.needs))
 
 
 class _Label(NamedTuple):

@@ -88,6 +88,7 @@ class Routes:
         weights: Mapping[int, int],
         budget: Budget,
         true_weight: Callable[[list[int]], int] | None = None,
+        most_waiting: int | None = None,
     ) -> Iterator[list[int]]:
         """Each path's fallible elements. Weights are positive integers, so that ties are exact.
 
@@ -95,7 +96,7 @@ class Routes:
         """
         weight = {**weights, self.start: 0, self.end: 0}
         bound = self._lightest_to_end(weight)
-        tie = itertools.count()
+        tie, most_waiting = itertools.count(), min(most_waiting or MAX_WAITING, MAX_WAITING)
         # A branch is the prefix's weight, the prefix, and the next element or, once it has been
         # searched, the whole rest.
         heap: list[tuple[int, int, int, Prefix, list[int]]] = []
@@ -122,10 +123,10 @@ class Routes:
                 yield path
                 continue
             heappush(waiting, (true_weight(path), next(tie), path))
-            progress.report("Ranking paths", len(waiting) / MAX_WAITING)
-            if len(waiting) > MAX_WAITING:
+            progress.report("Ranking paths", len(waiting) / most_waiting)
+            if len(waiting) > most_waiting:
                 raise LimitError(
-                    f"With these risk groups, more than {MAX_WAITING:,} paths could be the next "
+                    f"With these risk groups, more than {most_waiting:,} paths could be the next "
                     "most available. Availability, cuts and importance do not need that ranking."
                 )
         while waiting:
