@@ -76,6 +76,14 @@ def describe(
         tuple(keys[node] for node in sorted(reached))
         for reached in components(network.neighbours(), network.nodes)
     ]
+    perfect = sorted(set(range(network.links.stop)) - network.failing - network.absent)
+    perfect = [
+        e
+        for e in perfect
+        if not (
+            network.own[e].get(JUNCTION) or (network.units[e].has_data and DUCTS in network.own[e])
+        )
+    ]
     return Description(
         census(network),
         sum(one_way for _, _, one_way in ends),
@@ -86,9 +94,8 @@ def describe(
         tuple(network.catalogue.rows),
         tuple(readings),
         tuple(
-            keys[e]
-            for e in range(network.links.stop)
-            if e not in network.failing and e not in network.absent
+            network.names.key(pieces)
+            for pieces in network.names.lines.gathered(perfect)
             if not network.values[e].get(JUNCTION)
         ),
         tuple(sorted(parts, key=len, reverse=True)),

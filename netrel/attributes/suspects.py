@@ -4,12 +4,12 @@ import difflib
 import functools
 import numbers
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from netrel.attributes import quantities
+from netrel.attributes.pieces import LINE
 from netrel.attributes.unit_columns import unit_columns
 from netrel.attributes.values import headers_of, is_blank
 from netrel.attributes.vocabulary import (
@@ -23,7 +23,7 @@ from netrel.attributes.vocabulary import (
     squeezed,
     understand,
 )
-from netrel.errors import InputError, argument, columns_argument, listing, plural, warn
+from netrel.errors import InputError, argument, columns_argument, listing, plural, spelt, warn
 
 Rows = Sequence[Mapping[Any, Any]]
 
@@ -157,23 +157,35 @@ def _looks_like_probabilities(header: Any, cells: list[Any]) -> bool:
     return bool(shares) and (bool(named) or any(0.9 <= s < 1 or 99 < s < 100 for s in shares))
 
 
+def is_not_in_service(header: Any, cell: Any) -> bool:
+    """Whether a status says so."""
+    name, word = squeezed(header), squeezed(_status(cell))
+    if name in _IN_SERVICE:
+        return word in _NO
+    return bool(_STATUS.fullmatch(name) and _NOT_BUILT.search(word))
+
+
+def _status(cell: Any) -> Any:
+    return cell.get("value", cell) if isinstance(cell, dict) else cell
+
+
 def _review_status(rows: Rows, header: Any, owner: str) -> Iterator[str]:
-    name = squeezed(header)
-    is_flag = name in _IN_SERVICE
-    if not is_flag and not _STATUS.fullmatch(name):
+    if (name := squeezed(header)) not in _IN_SERVICE and not _STATUS.fullmatch(name):
         return
-    found: Counter[str] = Counter()
-    for row in rows:
-        cell = row.get(header)
-        cell = cell.get("value", cell) if isinstance(cell, dict) else cell
-        word = squeezed(cell)
-        marked = row.get("optional") is True or row.get("out_of_service") is True
-        if not marked and (word in _NO if is_flag else _NOT_BUILT.search(word)):
-            found[repr(str(cell))] += 1
-    if found:
+    # The pieces of a line count once.
+    found = {
+        row.get(LINE, index): str(_status(row.get(header)))
+        for index, row in enumerate(rows)
+        if not (row.get("optional") is True or row.get("out_of_service") is True)
+        if is_not_in_service(header, row.get(header))
+    }
+    if values := sorted(set(found.values())):
+        asked = [f"{header}!={value}" for value in values[:6]]
+        where = spelt(f"where={asked!r}", " ".join(f"--where {each!r}" for each in asked))
+        leave = f", or leave them out with {where}" if owner == LINK else ""
         yield (
-            f"{plural(found.total(), owner)} with the {header} {listing(sorted(found))} "
-            "counted as in service. Mark those that are not as out_of_service or optional; "
+            f"{plural(len(found), owner)} with the {header} {listing(map(repr, values))} counted "
+            f"as in service. Mark those that are not as out_of_service or optional{leave}; "
             f"{columns_argument((header, 'ignore'))} accepts them."
         )
 
@@ -200,7 +212,7 @@ def near_miss(header: object, owner: str) -> str | None:
         if (
             rest
             and quantities.unit_key(rest.replace("_", " ")) not in quantities.ANY_UNIT
-            and len(typed) < 6
+            and len(typed) < 7
         ):
             continue  # a short first word of several is too often something else
         for known in difflib.get_close_matches(typed, names, n=1, cutoff=0.75):

@@ -94,7 +94,10 @@ def _add_nodes(
             "apart one site may be drawn."
         )
     if len(whole) and not ids:
-        warn(f"{file} meets no earlier file. Give the sites that they share the same names.")
+        warn(
+            f"{file} meets no earlier file. Give the sites that they share the same names, or "
+            "name both as an end, as in 'A|A POP'."
+        )
     for node, values in graph.nodes.data():
         if node not in ids:
             ids[node] = f"{node} ({file})" if node in whole or str(node) in earlier else node

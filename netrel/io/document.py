@@ -78,7 +78,6 @@ class Document:
     is_map: bool = False  # so its links are lines, with None for an end that they do not name
     end_columns: tuple[str, ...] = ()  # in which a map's lines name their ends
     joins: Joins | None = None
-    reviewed: set[str] = field(default_factory=set)  # links' attributes that had their warning
 
     @property
     def layers(self) -> list["Document"]:

@@ -42,8 +42,6 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
     node_values, link_values = document.typed_values()
     for owner, rows in ((NODE, node_values), (LINK, link_values)):
         _fill_plain_gaps(rows, owner, graph_values)
-        if owner == LINK and document.reviewed:
-            rows = [{n: v for n, v in row.items() if n not in document.reviewed} for row in rows]
         for message in suspects.review(rows, owner, graph_values):
             warn(message)
     ways = [link.one_way for link in document.links]

@@ -95,7 +95,8 @@ def _state(editor: Editor, element: int) -> dict[Topic, Any]:
                 if (topic := ATTRIBUTES[name].topic) != AVAILABILITY and row[name] is not False:
                     state.setdefault(topic, []).append((name, row[name], uses))
         chance = unit.chance
-        state[Topic.FAILURE] = repr(chance)  # as text, since an unknown rate equals nothing
+        # As text, since an unknown rate equals nothing. A duct with no figures has its links'.
+        state[Topic.FAILURE] = repr(chance), editor.is_duct(element) and unit.has_data
         state[Topic.TYPES] = unit.equipment, unit.count, unit.needed, editor.within(element)
         state[Topic.STRUCTURE] = (
             bool(chance.down or chance.frequency),

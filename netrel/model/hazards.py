@@ -1,5 +1,6 @@
 """Areas that fail as a whole, such as flood plains, as risk groups of whatever they touch."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -22,25 +23,25 @@ def add_hazards(editor: Editor, hazards: Sequence[Hazard]) -> None:
     elements = list(courses)
     touched = areas.touching(shapes, [np.array(course, float) for course in courses.values()])
     groups = editor.top.graph.graph.setdefault("risk_groups", {})
-    taken, names = set(editor.group_numbers), list[str]()
+    taken, names = set(editor.group_numbers), dict[str, None]()
     exposed, apart, renamed = defaultdict(list), [], []
     for hazard, shape, members in zip(hazards, shapes, touched, strict=True):
         if not members:
             apart.append(repr(hazard.name))
             continue
         name = first = hazard.name.replace(";", ",")
-        copy = 1
-        while name in taken:
+        copy, outline = 1, areas.area_text(shape)
+        # An area that the network was saved with is that same hazard, and counts once.
+        while name in names or (name in taken and groups.get(name, {}).get("geometry") != outline):
             name = f"{first} ({(copy := copy + 1)})"
         renamed += [repr(name)] if copy > 1 else []
-        taken.add(name)
-        names.append(name)
-        groups[name] = hazard.values | {"geometry": areas.area_text(shape)}
+        names[name] = None
+        groups[name] = hazard.values | {"geometry": outline}
         for member in members:
             exposed[elements[member]].append(name)
     for element, own in exposed.items():
         earlier = editor.named_groups(editor.merged(element))
-        editor.change(element, {"risk_groups": "; ".join([*earlier, *own])})
+        editor.change(element, {"risk_groups": "; ".join(dict.fromkeys([*earlier, *own]))})
     editor.top.origins.tables["hazards"] = [*editor.top.origins.tables.get("hazards", ()), *names]
     if renamed:
         warn(
@@ -84,6 +85,25 @@ def _courses(elements: Elements) -> dict[int, list[Place]]:
             "reaches them, and the figures may be too good. Give nodes latitude and longitude."
         )
     return {e: course for e, course in found.items() if not elements.own[e].get(JUNCTION)}
+
+
+def hazards_between(elements: Elements, tail: int, head: int) -> list[str]:
+    """The names of the areas that a great circle between two nodes would touch."""
+    rows = {name: elements.own[group] for name, group in elements.group_numbers.items()}
+    outlines = {
+        n: row["geometry"] for n, row in rows.items() if "POLYGON" in str(row.get("geometry"))
+    }
+    ends = [elements.own[tail], elements.own[head]]
+    if not outlines or not all(map(located, ends)):
+        return []
+    import numpy as np
+    import shapely
+
+    from netrel.geometry import areas
+
+    shapes = shapely.from_wkt(list(outlines.values()), on_invalid="ignore")
+    course = np.array([(end["longitude"], end["latitude"]) for end in ends])
+    return list(itertools.compress(outlines, areas.touching(shapes, [course])))
 
 
 def hazards_of(elements: Elements, element: int) -> list[str]:

@@ -108,7 +108,7 @@ class Names:
         for near, link, far in zip(nodes, map(self.element, links), nodes[1:], strict=False):
             ends = self.element(near), self.element(far)
             at_junction = [self._values[end].get(JUNCTION) for end in ends]
-            if not any(at_junction) or LINE not in self._values[link]:
+            if LINE not in self._values[link] or not (any(at_junction) or self.mark(link)):
                 hops.append(f">{self.hop_mark(link, ends[0])} {self[ends[1]]}")
                 followed = None
                 continue

@@ -142,9 +142,10 @@ class Network(Elements):
         for group in self.groups:
             needs_none = group in self.absent or group in self.idle or self.is_duct(group)
             if not (needs_none or self.units[group].has_data):
+                where = ", on the map of hazards" if "geometry" in self.own[group] else ""
                 raise InputError(
                     f"{self.title(group)} has no failure data. "
-                    "Give it availability, or mtbf and mttr."
+                    f"Give it availability, or mtbf and mttr{where}."
                 )
 
     def rated_units(self, element: int, method: str) -> ItemsView[tuple[Unit, float], int]:

@@ -6,13 +6,13 @@ failure. So those two are what is shared, and the portions together fail just as
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from netrel.attributes.pieces import share_of_line
 from netrel.attributes.values import Values
-from netrel.engine.circuit import Chance
+from netrel.engine.circuit import Chance, in_series
 from netrel.model.failure import Failure
 from netrel.model.units import Unit
 
@@ -50,10 +50,16 @@ def of_line(piece: Values) -> Values:
 def of_piece(values: Values, line: Unit) -> tuple[Values, Unit]:
     share = share_of_line(values)
     own = {n: values[n] * share for n in BY_LENGTH if isinstance(values.get(n), float)}
-    return values | own, _scaled(line, share, share)
+    return values | own, scaled(line, share, share)
 
 
-def _scaled(unit: Unit, depth: float, rate: float) -> Unit:
+def joined(pieces: Sequence[Unit]) -> Unit:
+    return Unit(own=_Wear.of(in_series(piece.chance for piece in pieces)).failure)
+
+
+def scaled(unit: Unit, depth: float, rate: float) -> Unit:
+    """With these fractions of minus the logarithm of its availability, and of its rate."""
+
     def visit(each: Unit, parts: list[Unit]) -> Unit:
         if each.count > 1 and each.has_data:
             each, parts = _lumped(each), []
@@ -106,7 +112,7 @@ class Ducts:
         for link, ducts in lying.items():
             given = (sum(column) for column in zip(*(taken[d] for d in ducts), strict=True))
             depth, rate = map(_left, wears[link], given)
-            rest = _scaled(cables[link], depth, rate)
+            rest = scaled(cables[link], depth, rate)
             is_whole = cables[link] is units[link]
             self.units[link] = rest if is_whole else replace(rest, parts=units[link].parts)
 

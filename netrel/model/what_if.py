@@ -201,6 +201,9 @@ def _for_piece(editor: Editor, element: int, pieces: Sequence[int], changes: Val
 def _mind_the_map(editor: Editor, pieces: Sequence[int], name: str, changes: Values) -> None:
     if "geometry" in changes and len(pieces) > 1:
         raise InputError(f"{name} is in pieces, which need a course each. Redraw it on the map.")
+    only_repair = "mttr" in changes and not has(editor.own[pieces[0]] | changes, LEVEL + LIFE)
+    if only_repair and editor.is_duct(pieces[0]):
+        raise InputError(f"{name} fails as its links do. Set their mttr, or give it an mtbf too.")
     if len(pieces) < len(editor.names.lines.whole(pieces[0])) and (
         shared_out := changes.keys() & _OF_A_WHOLE_LINE
     ):

@@ -104,7 +104,8 @@ def test_a_length_follows_the_route_and_loose_ends_are_reported():
 
 def test_a_map_draws_the_route():
     graph = netrel.load(FOLDER / "ofds.json")
-    (line, _) = netrel.plot_importance(graph, "A", "C").collections[-2].get_segments()
+    drawn = netrel.plot_importance(graph, "A", "C").collections
+    (line, _) = [each for each in drawn if hasattr(each, "get_segments")][-1].get_segments()
     corner = line[len(line) // 2]
     assert (corner[0], corner[1]) == (close(line[0][0], 0.02), close(line[-1][1], 0.02))
 

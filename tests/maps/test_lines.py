@@ -182,3 +182,14 @@ def test_a_terminal_may_be_a_place(cli):
     assert "latitude first" in cli("analyze", netrel.example("germany50"), "@10.1,54.3", "Ulm").err
     with pytest.raises(InputError, match="not on the Earth"):
         netrel.availability(graph, "@154.3,10.1", "Passau")
+
+
+def test_a_design_buys_a_whole_line_and_a_whole_spare():
+    graph = tee(availability=0.9, spare_cost=3)
+    found = netrel.design(graph, {("A", "B"): 0.98})
+    assert (found.chosen, found.cost) == ((("spare", "trunk"),), 3)
+    assert found.directions[0].after.availability == close(0.99)
+    assert netrel.availability(found.graph, "A", "B").availability == close(0.99)
+    add_line(graph, "new", "AzB", [0.3, 0.7], availability=0.95, optional=True, cost=2)
+    found = netrel.design(graph, {("A", "B"): 0.98})
+    assert (found.chosen, found.cost) == (("new",), 2)

@@ -37,6 +37,7 @@ def trench(*rows):
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:The spare copies")
 def test_in_a_duct_each_link_alone_fails_as_before(rows):
     graph = trench(*rows)
     shared = netrel.with_ducts(graph)
@@ -161,3 +162,44 @@ def test_paths_that_cannot_be_ranked_are_still_all_listed(monkeypatch):
         found = list(netrel.paths(graph, "A", "B"))
     assert sorted(path.links for path in found) == [(("A", "B", key),) for key in range(3)]
     assert [path.availability for path in found] == [close(0.9)] * 3
+
+
+def test_a_proposed_link_lies_in_the_hazards_that_it_crosses():
+    graph = nx.path_graph("AMB")
+    for node, east in zip("AMB", (30, 30.1, 30.4), strict=True):
+        graph.add_node(node, longitude=east, latitude=50)
+    with pytest.warns(NetrelWarning, match="great circle"):
+        graph = netrel.with_hazards(netrel.with_defaults(graph, **CUTS), MAPS / "flood.geojson")
+    with pytest.warns(NetrelWarning, match="A proposed link has no course"):
+        more = netrel.propose(graph, {("A", "B"): 0.99999})
+    assert more.edges["A", "B"]["risk_groups"] == "river"
+
+
+def test_a_hazard_that_is_given_again_counts_once():
+    graph = netrel.with_hazards(netrel.load(MAPS / "two-routes.geojson"), MAPS / "flood.geojson")
+    again = netrel.with_hazards(graph, MAPS / "flood.geojson")
+    assert netrel.availability(again, "A", "B").unavailability == close(5 / (50 * 365 + 5))
+
+
+def test_a_duct_may_have_figures_of_its_own_but_its_links_no_spares():
+    graph = netrel.with_ducts(trench(*[{"availability": 0.9, "spare_cost": 1}] * 2))
+    safe = netrel.what_if(graph, values={"duct 1": {"availability": 1}})
+    assert netrel.availability(safe, "A", "B").availability > 0.99
+    with pytest.warns(NetrelWarning, match="spare_cost .* was not used"):
+        assert netrel.design(graph, {("A", "B"): 0.9}).candidates == 0
+
+
+@pytest.mark.filterwarnings("ignore::netrel.errors.NetrelWarning")
+@pytest.mark.parametrize(
+    "old", [{"out_of_service": True}, {"optional": True}, {"status": "planned"}]
+)
+def test_a_live_line_is_not_lost_under_one_that_is_not_in_service(tmp_path, old):
+    drawn = json.loads((MAPS / "twice.geojson").read_text())
+    for feature, values in zip(
+        drawn["features"][2:], ({"name": "Old"} | old, {"name": "Live"}), strict=True
+    ):
+        feature["properties"] = values | {"availability": 0.99}
+    (file := tmp_path / "map.geojson").write_text(json.dumps(drawn))
+    graph = netrel.what_if(netrel.load(file), down=["Old"])
+    assert netrel.availability(graph, "A", "B").availability == close(0.99)
+    assert next(iter(netrel.importance(graph, "A", "B").values())).name == "Live"

@@ -32,7 +32,7 @@ def _oddities(network: Network) -> Iterator[str]:
             f"The mtbf is below the mttr for {listing(names)}, which means down more than up. "
             "Both are in hours unless a unit is given, as in '5 years'."
         )
-    yield from _ducts_that_cannot_fail(network)
+    yield from _doubtful_ducts(network)
     for group in sorted(network.memberless):
         yield (
             f"{network.title(group)} has no members. Name it in their 'risk_groups', or list them "
@@ -40,7 +40,7 @@ def _oddities(network: Network) -> Iterator[str]:
         )
 
 
-def _ducts_that_cannot_fail(network: Network) -> Iterator[str]:
+def _doubtful_ducts(network: Network) -> Iterator[str]:
     bare = {
         network.names[link]: None
         for duct, links in network.ducts.members.items()
@@ -48,6 +48,14 @@ def _ducts_that_cannot_fail(network: Network) -> Iterator[str]:
         for link in links
         if not network.units[link].has_data
     }
+    in_ducts = set().union(*network.ducts.members.values())
+    if spared := {
+        network.names.whole(e): None for e in sorted(in_ducts) if network.units[e].lumped
+    }:
+        yield (
+            f"The spare copies of {listing(spared)} are taken to lie outside its ducts. If they "
+            "lie in them, the figures are too good: draw each copy as a line."
+        )
     if bare:
         yield (
             f"The ducts in which {listing(bare)} lie never fail, since those links have no failure "

@@ -12,6 +12,7 @@ from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved, verdict
+from netrel.analysis.planning.spares import with_spare
 from netrel.analysis.question import (
     began,
     direction_of,
@@ -19,6 +20,7 @@ from netrel.analysis.question import (
     question,
 )
 from netrel.analysis.result import Result, availability_text, below_one
+from netrel.attributes.pieces import DUCTS
 from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
@@ -26,7 +28,7 @@ from netrel.engine.budget import Budget, clock
 from netrel.engine.circuit import DOWN, Chance
 from netrel.engine.cover import cheapest
 from netrel.engine.solver import Solution, Solver
-from netrel.errors import InfeasibleError, LimitError, listing, plural, spelt
+from netrel.errors import InfeasibleError, LimitError, listing, plural, spelt, warn
 from netrel.model.direction import Direction
 from netrel.model.editing import Editor
 from netrel.model.network import Network, Topology
@@ -94,8 +96,8 @@ class Design(Record):
 
 
 class _Candidate(NamedTuple):
-    element: int
-    spare: bool
+    pieces: list[int]  # one element, unless it is a line in pieces
+    spare: dict[int, Chance]  # their chances with it, if it is a spare
     purchase: Purchase
 
 
@@ -180,18 +182,38 @@ def design(
 
 
 def _candidates(network: Network) -> list[_Candidate]:
-    found = []
-    for element in sorted(set(range(len(network.own))) - network.absent - network.idle):
-        key, name, values = network.keys[element], network.names[element], network.values[element]
-        if values.get("optional"):
-            ride, cost = network.ride(element), values.get("cost", 1.0)
-            route = ride and network.riding(network.layer_of(element)).text(ride.walk)
-            purchase = Purchase(key, name, network.kind(element), cost, route)
-            found.append(_Candidate(element, False, purchase))
-        if "spare_cost" in values and element in network.failing:
-            purchase = Purchase(("spare", key), f"spare for {name}", "spare", values["spare_cost"])
-            found.append(_Candidate(element, True, purchase))
-    return found
+    found, refused, names = [], [], network.names
+    there = sorted(set(range(len(network.own))) - network.absent - network.idle)
+    for pieces in names.lines.gathered(e for e in there if network.values[e].get("optional")):
+        element, key = pieces[0], names.key(pieces)
+        costs = [network.values[e]["cost"] for e in pieces if "cost" in network.values[e]]
+        ride = None if pieces[1:] else network.ride(element)
+        route = ride and network.riding(network.layer_of(element)).text(ride.walk)
+        name = names.of_key(key) if pieces[1:] else names[element]
+        purchase = Purchase(key, name, network.kind(element), _price(costs), route)
+        found.append(_Candidate(pieces, {}, purchase))
+    spared = (e for e in there if "spare_cost" in network.values[e] and e in network.with_data)
+    for first, *_ in names.lines.gathered(spared):
+        pieces, name = names.lines.whole(first), names.whole(first)
+        costs = [network.values[e].get("spare_cost", 0.0) for e in pieces]
+        if not (chances := with_spare(network, pieces)):
+            refused.append(name)
+        elif not network.failing.isdisjoint(pieces):
+            purchase = Purchase(
+                ("spare", names.key(pieces)), f"spare for {name}", "spare", _price(costs)
+            )
+            found.append(_Candidate(pieces, chances, purchase))
+    if refused:
+        warn(
+            f"The spare_cost of {listing(refused)} was not used, since what a spare is worth turns "
+            "on its course. Draw it as a line that is optional."
+        )
+    return sorted(found, key=lambda candidate: candidate.pieces[0])
+
+
+def _price(costs: list[float]) -> float:
+    """The pieces' shares of a price add up to it only within rounding."""
+    return 1.0 if not costs else costs[0] if len(costs) == 1 else float(f"{sum(costs):.12g}")
 
 
 def _with_grace(options: Options) -> Options:
@@ -211,12 +233,8 @@ class _Search:
         self.candidates = _candidates(network)
         self.options = Options(memory_limit=memory_limit)
         self.undecided = False
-        self.variable = network.failing | {candidate.element for candidate in self.candidates}
+        self.variable = network.failing | {e for each in self.candidates for e in each.pieces}
         self.solvers = [self._solver(each.direction) for each in wanted]
-        units = {c.element: network.units[c.element] for c in self.candidates if c.spare}
-        self.with_spare = {
-            e: replace(unit, count=unit.count + 1).chance for e, unit in units.items()
-        }
 
     def _solver(self, direction: Direction) -> Solver:
         return Solver(direction.problem(self.variable), len(self.network.keys), pruned=True)
@@ -242,9 +260,9 @@ class _Search:
 
     def chances(self, chosen: int) -> list[Chance]:
         chances = list(self.network.chances)
-        for index, (element, spare, _) in reversed(list(enumerate(self.candidates))):
-            if spare == bool(chosen >> index & 1):
-                chances[element] = self.with_spare[element] if spare else DOWN
+        for index, (pieces, spare, _) in reversed(list(enumerate(self.candidates))):
+            for element in pieces if bool(spare) == bool(chosen >> index & 1) else ():
+                chances[element] = spare.get(element, DOWN)
         return chances
 
     def passes(self, index: int, budget: Budget, chosen: int) -> bool:
@@ -313,15 +331,19 @@ class _Search:
         return stages
 
     def built(self, chosen: int) -> nx.Graph:
-        """An unbuilt fibre stays, out of service, since some link's route may name it."""
+        """An unbuilt fibre stays, out of service, since some link's route may name it.
+
+        So does a link in a duct, whose figures are among those that the duct's come from.
+        """
         network, editor = self.network, Editor(self.network.graph)
         unbuilt = []
         with editor.keeping_rides():
-            for index, (element, spare, _) in enumerate(self.candidates):
+            every = ((i, e, c.spare) for i, c in enumerate(self.candidates) for e in c.pieces)
+            for index, element, spare in every:
                 if chosen >> index & 1:
                     more = {"count": network.units[element].count + 1}
                     editor.change(element, more if spare else {"optional": False})
-                elif not spare and element in network.below:
+                elif not spare and (element in network.below or DUCTS in network.own[element]):
                     editor.change(element, {"out_of_service": True})
                 elif not spare:
                     unbuilt.append(element)

@@ -8,16 +8,28 @@ from collections.abc import Hashable, Iterator, Sequence
 import networkx as nx
 
 from netrel.attributes.geography import distance_km
+from netrel.attributes.pieces import WRITTEN
 from netrel.attributes.values import Fault, Values
 from netrel.attributes.vocabulary import FAILURE_DATA
+from netrel.engine.circuit import in_series
 from netrel.engine.problem import distances
+from netrel.model.hazards import hazards_between
 from netrel.model.network import Network
 
 _NEAREST, _TRIED, _TWINS = 4, 48, 12
 # Its ends, and its attributes.
 Offer = tuple[Hashable, Hashable, Values]
 # A twin has these of its own route, or of its own offer.
-_NOT_COPIED = ("id", "label", "length_km", "latency", "geometry", "spare_cost", "out_of_service")
+_NOT_COPIED = (
+    "id",
+    "label",
+    "length_km",
+    "latency",
+    "geometry",
+    "spare_cost",
+    "out_of_service",
+    *WRITTEN,
+)
 
 
 def with_links(graph: nx.Graph, offers: Sequence[Offer]) -> nx.Graph:
@@ -42,11 +54,12 @@ def new_links(network: Network, terminals: Sequence[int], blame: Counter[int]) -
         members = [m for m, groups in network.groups_of.items() if element in groups] or [element]
         for member in members:
             weak += network.ends_of(member)[:2] if member in network.links else [member]
-    around = network.neighbours()
+    around, sites = network.neighbours(), {*network.sites, *terminals}
     nearby = (
         (min(node, other), max(node, other))
         for node in dict.fromkeys(weak)
-        for other in _nearest(network, around, node)
+        if node in sites
+        for other in _nearest(network, around, node, sites)
     )
     for tail, head in dict.fromkeys(itertools.islice(nearby, _TRIED)):
         length = distance_km(network.own[tail], network.own[head])
@@ -60,6 +73,8 @@ def new_links(network: Network, terminals: Sequence[int], blame: Counter[int]) -
             ):
                 continue
             values["carried_by"] = riding.text(walk)
+        elif crossed := hazards_between(network, tail, head):
+            values["risk_groups"] = "; ".join(crossed)
         yield network.keys[tail], network.keys[head], values
 
 
@@ -92,9 +107,11 @@ def second_routes(network: Network, blame: Counter[int]) -> Iterator[Offer]:
             yield network.keys[tail], network.keys[head], values | {"carried_by": riding.text(walk)}
 
 
-def _nearest(network: Network, around: dict[int, list[int]], node: int) -> list[int]:
+def _nearest(
+    network: Network, around: dict[int, list[int]], node: int, sites: set[int]
+) -> list[int]:
     hops = distances(around, [node])
-    others = [n for n in network.nodes if hops.get(n, 2) > 1 and n not in network.absent]
+    others = [n for n in sorted(sites) if hops.get(n, 2) > 1 and n not in network.absent]
     apart = {n: km for n in others if (km := distance_km(network.own[node], network.own[n]))}
     apart = apart or {n: hops[n] for n in others if hops.get(n, 4) <= 3}
     return sorted(apart, key=apart.__getitem__)[:_NEAREST]
@@ -110,7 +127,9 @@ def _like(network: Network, model: int, length: float | None) -> Values:
         return (
             like if network.below else like | {"length_km": round(length or values["length_km"], 1)}
         )
-    up, down, frequency = network.chances[model]
+    line = network.names.lines.whole(model)
+    ducts = {network.group_numbers[name] for piece in line for name in network.ducts_of(piece)}
+    up, down, frequency = in_series(network.chances[e] for e in (*line, *sorted(ducts)))
     if not network.units[model].has_data:  # it fails only with what it rides on
         return like
     if frequency > 0:

@@ -1,8 +1,8 @@
 """Candidates for a network that has none: spare units, and new links between nearby sites."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import networkx as nx
 
@@ -10,13 +10,14 @@ from netrel import ledger
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved
 from netrel.analysis.planning.new_links import Offer, new_links, second_routes, with_links
+from netrel.analysis.planning.spares import with_spare
 from netrel.analysis.question import network_of, question
 from netrel.analysis.weak_points.importance import importances
 from netrel.attributes.routing import Routing
 from netrel.attributes.values import Quantity, read
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.circuit import Chance
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
 from netrel.model.direction import Direction
 from netrel.model.editing import Editor
 from netrel.model.network import Network, Topology
@@ -72,16 +73,25 @@ def propose(
             for piece in pieces:
                 blame[piece] += entry.criticality / len(pieces)  # type: ignore[assignment]
     editor = Editor(network.graph)
-    ranked = [element for element, _ in blame.most_common() if element not in network.groups]
-    for element in _enough_spares(network, missed, ranked):
-        if "spare_cost" not in (values := network.values[element]):
-            editor.change(element, {"spare_cost": editor.merged(element).get("cost", spare_price)})
+    blamed = (element for element, _ in blame.most_common() if element not in network.groups)
+    wholes = [
+        network.names.lines.whole(first) for first, *_ in network.names.lines.gathered(blamed)
+    ]
+    ranked = [spare for pieces in wholes if (spare := with_spare(network, pieces))]
+    for element in itertools.chain(*_enough_spares(network, missed, ranked)):
+        if "spare_cost" not in (values := editor.merged(element)):
+            editor.change(element, {"spare_cost": values.get("cost", spare_price)})
             ledger.used("propose", *([] if "cost" in values else ["spare_cost"]))
     terminals = [end for each in missed for end in each.direction.terminals]
     offers = [*new_links(network, terminals, blame), *second_routes(network, blame)]
     if links := _helpful(network, missed, offers):
         ledger.used("propose", "link_cost")
         editor.write_out_members()
+        if not network.below and any("geometry" in network.own[g] for g in network.groups):
+            warn(
+                "A proposed link has no course. It is taken as a great circle through any hazards, "
+                "and as lying in no duct. Draw it as an optional line to be sure."
+            )
     price = {"optional": True, "cost": link_price}
     return with_links(editor.finished(), [(u, v, values | price) for u, v, values in links])
 
@@ -95,12 +105,14 @@ def _met(requirement: Wanted, chances: Sequence[Chance]) -> bool:
     return _down(requirement.direction, chances) <= requirement.allowed
 
 
-def _enough_spares(network: Network, missed: Sequence[Wanted], ranked: list[int]) -> list[int]:
+def _enough_spares(
+    network: Network, missed: Sequence[Wanted], ranked: list[dict[int, Chance]]
+) -> list[dict[int, Chance]]:
     chances, count = list(network.chances), _SPARES
     while count < 2 * len(ranked):
-        for element in ranked[:count]:
-            unit = network.units[element]
-            chances[element] = replace(unit, count=unit.count + 1).chance
+        for spare in ranked[:count]:
+            for element, chance in spare.items():
+                chances[element] = chance
         if all(_met(requirement, chances) for requirement in missed):
             return ranked[:count]
         count *= 2

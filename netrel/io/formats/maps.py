@@ -9,7 +9,7 @@ import numpy as np
 from netrel.attributes import osmnx, suspects
 from netrel.attributes.geography import course_of, located
 from netrel.attributes.values import Values, is_blank
-from netrel.errors import plural, warn
+from netrel.errors import plural, spelt, warn
 from netrel.io.document import LATER_FORMAT, VERSION_KEY, Document, Link, Node, text_ids
 from netrel.io.formats import linklist, ofds
 from netrel.io.maps import reading
@@ -81,7 +81,9 @@ def _pass_over_the_rest(document: Document, features: list[Feature]) -> None:
         document.unread.append(f"{plural(len(areas), 'polygon')}, first in {areas[0].place}")
         alone = [each for each in areas if not (each.points or each.lines)]
         values = {n: v for each in alone for n, v in each.values.items() if not is_blank(v)}
-        suspects.warn_ignored(values, "A polygon is neither a site nor a link")
+        suspects.warn_ignored(
+            values, f"A polygon counts only with {spelt('with_hazards', '--hazards')}"
+        )
 
 
 def _network_of(properties: Values) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 
-from netrel.attributes.suspects import understood_as
+from netrel.attributes.suspects import is_not_in_service, understood_as
 from netrel.attributes.values import Values, as_flag, as_text, has, is_blank
 from netrel.attributes.vocabulary import FAILURE_DATA, LINK, squeezed
 
@@ -10,7 +10,10 @@ _OWNER = re.compile(r"\w*(owner|operator|carrier|provider)(name)?|власник
 _ID = re.compile(r"(cable|circuit|line|link|route|span)?id|circuit")
 # What a GIS gives every feature, so that a copy has another.
 _SERIAL = re.compile(r"(?i)(id_?|\w+\.)?\d+|\{?[\da-f-]{32,}\}?")
-_DECISIVE = (*FAILURE_DATA, "equipment", "risk_groups", "count", "optional", "out_of_service")
+_DECISIVE = (*FAILURE_DATA, "equipment", "risk_groups", "count", "capacity")
+# A line that has one of these is not the same cable as one that has not.
+_STATES = ("optional", "out_of_service")
+_UNBUILT = "unbuilt"
 
 
 def marks(values: Values) -> Values:
@@ -20,8 +23,12 @@ def marks(values: Values) -> Values:
         if is_blank(value):
             continue
         name, meaning = squeezed(header), understood_as(header, LINK)
-        if meaning in _DECISIVE or (meaning == "one_way" and as_flag(value)):
+        if meaning in _DECISIVE:
             found[meaning] = as_text(value)
+        elif meaning in ("one_way", *_STATES):
+            found |= {meaning: True} if as_flag(value) else {}
+        elif is_not_in_service(header, value):
+            found[_UNBUILT] = True
         elif _OWNER.fullmatch(name):
             found[name] = as_text(value).casefold()
         elif _ID.fullmatch(name) and not (name == "id" and _SERIAL.fullmatch(as_text(value))):
@@ -32,6 +39,8 @@ def marks(values: Values) -> Values:
 def are_one(first: Values, second: Values) -> bool:
     """By their marks. Names do not tell, since two names for one route are common."""
     if has(first, ("one_way",)) or has(second, ("one_way",)):
+        return False
+    if any(first.get(state) != second.get(state) for state in (*_STATES, _UNBUILT)):
         return False
     return all(first[name] == second[name] for name in first.keys() & second.keys())
 

@@ -89,31 +89,18 @@ def _are_readable(rows: list[Values], header: str, column: Column, cells: list[A
 
 
 def mind_plans(document: Document) -> None:
-    """Warn of lines that their status or their folder shows not to be in service."""
+    """Warn of lines that their folder shows not to be in service."""
     rows = [link.values for link in document.links]
     rows = [row for row in rows if True not in (row.get("optional"), row.get("out_of_service"))]
-    found: Counter[tuple[str, str]] = Counter()
-    for header in headers_of(rows):
-        cells = (row.get(header) for row in rows)
-        if header in ("folder", "layer"):
-            levels = Counter(level for cell in cells for level in str(cell).split("/"))
-            found |= {(header, v): n for v, n in levels.items() if _NOT_BUILT_FOLDER.search(v)}
-        elif _is_a_status(header):
-            document.reviewed.add(header)
-            values = Counter(as_text(c.get("value") if isinstance(c, dict) else c) for c in cells)
-            found |= {(header, v): n for v, n in values.items() if _is_flagged(header, v)}
-    if found:
-        kinds = (f"{plural(n, 'line')} with the {h} {v!r}" for (h, v), n in found.items())
-        options = [f"{header}!={value}" for header, value in found][:6]
+    found = Counter(
+        (header, level)
+        for row in rows
+        for header in ("folder", "layer")
+        for level in str(row.get(header)).split("/")
+    )
+    if planned := {key: count for key, count in found.items() if _NOT_BUILT_FOLDER.search(key[1])}:
+        kinds = (f"{plural(n, 'line')} with the {h} {v!r}" for (h, v), n in planned.items())
+        options = [f"{header}!={value}" for header, value in planned][:6]
         flags = " ".join(argument("where", repr(option)) for option in options)
         cure = spelt(f"where={options!r}", flags)
         warn(f"{listing(kinds)} counted as in service. {cure} leaves them out.")
-
-
-def _is_a_status(header: str) -> bool:
-    flagged = _is_flagged(header, "planned") or _is_flagged(header, "no")
-    return flagged and not _is_flagged(header, "yes")
-
-
-def _is_flagged(header: str, value: Any) -> bool:
-    return any(suspects.review([{header: value}], LINK))

@@ -165,7 +165,7 @@ class _Joining:
             self.bridged = [ids[n] for n in map(self._node, joined.bridged) if n < self._site_count]
             loose = set(map(self._node, joined.loose_ends)) & junctions
             self.loose_ends = [
-                (document.links[index].place, ids[node])
+                (untidy.called(document.links[index]), ids[node])
                 for index, own in runs.items()
                 for run in own
                 for node in run[:2]

@@ -88,11 +88,16 @@ def links(
                     measured.append(values)
             if own[1:]:
                 values |= {LINE: names[index], FROM: start, TO: end}
-            elif run.tail in junctions or run.head in junctions:
+            elif run.tail in junctions or run.head in junctions or _goes_by_name(line):
                 values[LINE] = names[index]
             found.append(Link(ids[run.tail], ids[run.head], values, False, line.place))
     lengths.drop_units(measured)
     return found
+
+
+def _goes_by_name(line: Link) -> bool:
+    """One that names its ends is known by those, as in a table."""
+    return line.source in (None, "") and bool(label_of(line.values, LINK))
 
 
 def _names(document: Document) -> list[str]:

@@ -5,9 +5,16 @@ from collections.abc import Hashable, Mapping, Sequence
 
 from netrel import ledger
 from netrel.attributes import osmnx
+from netrel.attributes.vocabulary import LINK
 from netrel.errors import argument, columns_argument, listing, plural, warn
 from netrel.io.document import Document, Link
 from netrel.io.maps.named_ends import Named
+from netrel.io.maps.sites import label_of
+
+
+def called(line: Link) -> str:
+    name = label_of(line.values, LINK)
+    return f"{line.place} ({name!r})" if name else line.place
 
 
 def names(shared: Sequence[str], strays: Sequence[tuple[Hashable, Hashable]]) -> None:
@@ -40,7 +47,9 @@ def repeats(
     """`found` has two lines on one course, its kilometres, and whether they were taken as one."""
 
     def pairs(chosen: Sequence[tuple[int, int]]) -> str:
-        texts = (f"{lines[a].place} on {'itself' if a == b else lines[b].place}" for a, b in chosen)
+        texts = (
+            f"{called(lines[a])} on {'itself' if a == b else called(lines[b])}" for a, b in chosen
+        )
         return listing(dict.fromkeys(texts), 3)
 
     if found:
@@ -60,7 +69,7 @@ def repeats(
     if twins and mirrored != "keep":
         warn(
             f"Counted as two cables that fail apart, though they have one course: {pairs(twins)}. "
-            "They name their ends, or differ in owner, id or failure data. If they share a "
+            "They name their ends, or differ in owner, id, state or data. If they share a "
             f"trench, {argument('ducts', '50m')} cuts them together; remove one that is a copy."
         )
 

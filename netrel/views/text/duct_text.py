@@ -6,7 +6,7 @@ from netrel.analysis.maps.ducts import Duct, Ducts
 from netrel.errors import listing
 from netrel.views.text import plural, table
 
-_MOST_LINKS = 3
+_MOST_LINKS, _NEARLY_ALL = 3, 0.95
 
 
 def distance(km: float) -> str:
@@ -54,11 +54,15 @@ def _ends(duct: Duct) -> list[str]:
 def _links(duct: Duct) -> str:
     if len(duct.links) == 1:
         return f"{duct.links[0]}, beside itself"
+    links = [
+        link if km > _NEARLY_ALL * duct.length_km else f"{link} (for {distance(km)})"
+        for link, km in zip(duct.links, duct.link_km, strict=True)
+    ]
     if not duct.networks:
-        return listing(duct.links, _MOST_LINKS)
+        return listing(links, _MOST_LINKS)
     groups = []
     for network in duct.networks:
         start = f"{network}: "
-        own = [link.removeprefix(start) for link in duct.links if link.startswith(start)]
+        own = [link.removeprefix(start) for link in links if link.startswith(start)]
         groups.append(start + listing(own, 1 if len(own) > 2 else 2))
     return "; ".join(groups)
