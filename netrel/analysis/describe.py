@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from netrel.analysis.connection.overview import Census, census
+from netrel.analysis.connection.overview import Census, can_be_down, census
 from netrel.analysis.question import about_only
 from netrel.attributes.joins import Joins
 from netrel.attributes.pieces import JUNCTION, WRITTEN
@@ -76,13 +76,10 @@ def describe(
         tuple(keys[node] for node in sorted(reached))
         for reached in components(network.neighbours(), network.nodes)
     ]
-    perfect = sorted(set(range(network.links.stop)) - network.failing - network.absent)
     perfect = [
-        e
-        for e in perfect
-        if not (
-            network.own[e].get(JUNCTION) or (network.units[e].has_data and DUCTS in network.own[e])
-        )
+        element
+        for element in sorted(set(range(network.links.stop)) - can_be_down(network))
+        if not network.own[element].get(JUNCTION)
     ]
     return Description(
         census(network),
@@ -93,11 +90,7 @@ def describe(
         tuple(keys[node] for node in network.subscribers if node not in network.absent),
         tuple(network.catalogue.rows),
         tuple(readings),
-        tuple(
-            network.names.key(pieces)
-            for pieces in network.names.lines.gathered(perfect)
-            if not network.values[e].get(JUNCTION)
-        ),
+        tuple(map(network.names.key, network.names.lines.gathered(perfect))),
         tuple(sorted(parts, key=len, reverse=True)),
         tuple(dict.fromkeys(unread)),
         tuple(

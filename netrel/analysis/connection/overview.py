@@ -60,12 +60,14 @@ class Overview:
         )
 
 
+def can_be_down(network: Network) -> set[int]:
+    """With any link that lies wholly in ducts, and has given all its failures to them."""
+    in_ducts = (links for duct, links in network.ducts.members.items() if duct in network.failing)
+    return network.failing.union(network.absent, *in_ducts)
+
+
 def census(network: Network) -> Census:
-    # A link that lies wholly in ducts has given all its failures to them.
-    in_ducts = (
-        e for d, links in network.ducts.members.items() if d in network.failing for e in links
-    )
-    not_always_up = network.failing.union(network.absent, in_ducts)
+    not_always_up = can_be_down(network)
 
     def never_failing(elements: Sequence[int]) -> int:
         return sum(element not in not_always_up for element in elements)

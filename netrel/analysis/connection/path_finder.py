@@ -115,7 +115,7 @@ class PathFinder:
     def _or_nearly(
         self, proven: Iterator[list[int]], weights: dict[int, int]
     ) -> Iterator[list[int]]:
-        """A map may have so many ducts that no order can be proven. But few paths pass one twice."""
+        """Among many ducts no order can be proven. But few paths pass one duct twice."""
         seen = set()
         try:
             for path in proven:

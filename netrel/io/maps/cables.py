@@ -18,7 +18,7 @@ _UNBUILT = "unbuilt"
 
 def marks(values: Values) -> Values:
     """What a line says of whose it is, which it is, and how it fails."""
-    found = {}
+    found: Values = {}
     for header, value in values.items():
         if is_blank(value):
             continue
