@@ -1,4 +1,5 @@
 import json
+import os
 from typing import NamedTuple
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 
 import netrel
 from netrel.cli import run
+
+# The workers have the cores already, and threads that wait for work would take them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "quick",

@@ -13,7 +13,15 @@ from netrel import NetrelWarning, Routing
 from netrel.engine.routes.best_routes import RouteSearch
 
 # These give a network or a file, and ask nothing.
-NO_QUESTIONS = {"save", "what_if", "with_defaults", "with_underlay", "estimate"}
+NO_QUESTIONS = {
+    "save",
+    "what_if",
+    "with_defaults",
+    "with_underlay",
+    "with_ducts",
+    "with_hazards",
+    "estimate",
+}
 
 
 def three_routes():

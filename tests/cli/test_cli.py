@@ -32,7 +32,8 @@ def test_the_example_in_each_help_runs(cli, command, tmp_path, monkeypatch):
     assert ("--json" in text) == (command not in ("plot", "report", "convert", "examples"))
     if "--json" in text:
         assert isinstance(cli(*example[1:], "--json").json, dict)
-    if command not in ("software", "estimate", "examples"):  # these read no network as FILE
+    # These read no network as FILE, or no failure data.
+    if command not in ("software", "estimate", "examples", "ducts"):
         for option in ("--node-availability", "--link-availability", "--equipment", "--undirected"):
             assert option in text
 

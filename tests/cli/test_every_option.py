@@ -51,6 +51,7 @@ duct,500000,10
     "wanted.csv": "source,target,availability\nx,y,0.9\n",
     "area.geojson": '{"type": "Feature", "properties": {"mtbf": 900, "mttr": 4}, "geometry": '
     '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}}',
+    "twin.csv": "from,to,availability\nA,x,0.9\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
 # The least that each command needs.
@@ -108,6 +109,8 @@ VALUES = {
     "--mirrored": "merge",
     "--layer": "IP",
     "--beside": "fibre.csv",
+    ("--beside", "describe --element"): "twin.csv",
+    ("--where", "describe --element"): "note!=2",
     "--snap": "1m",
     "--where": "note!=4",
     "--ducts": "50m",

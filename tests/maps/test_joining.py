@@ -289,7 +289,7 @@ def test_planned_lines_are_counted_as_lines_and_the_cure_works(cli, draw):
     path = draw(A, B, site("M", 2000, 900), line(*AB[1], Status="Built"), planned)
     assert load(path)[1].count("as in service") == 1
     told = cli("describe", path).err
-    assert "1 line with the Status 'Planned'" in told
+    assert told.count("as in service") == 1 and "1 link with the Status 'Planned'" in told
     assert "--where 'Status!=Planned'" in told
     assert up(netrel.load(path, where=["Status!=Planned"])) == approx(0.9)
 
