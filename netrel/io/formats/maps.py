@@ -11,6 +11,7 @@ from netrel.attributes.geography import course_of, located
 from netrel.attributes.values import Values, is_blank
 from netrel.errors import plural, spelt, warn
 from netrel.io.document import LATER_FORMAT, VERSION_KEY, Document, Link, Node, text_ids
+from netrel.io.files import check_count, too_many
 from netrel.io.formats import linklist, ofds
 from netrel.io.maps import reading
 from netrel.io.maps.features import Feature, Map
@@ -24,6 +25,8 @@ fits = reading.fits
 
 
 def read(source: Source) -> Document:
+    if source.map_kind is None:
+        _check_named_lines(source)
     found = reading.read_map(source)
     ours = found.ours is not None
     document = Document(graph=found.ours or {}, unread=found.unread, deliberate=ours, is_map=True)
@@ -54,6 +57,18 @@ def read(source: Source) -> Document:
     document.nodes += (ofds.site(node, name) for name, node in embedded.items())
     _pass_over_the_rest(document, features)
     return document
+
+
+def _check_named_lines(source: Source) -> None:
+    """Each is a link, and each name a node. That shows long before their shapes are read."""
+    features = source.json.get("features")
+    if not isinstance(features, list) or not too_many(3 * len(features)):
+        return
+    end_headers = functools.cache(lambda headers: _end_headers(headers, source))
+    rows = (feature.get("properties") or {} for feature in features)
+    lines = [[str(row[h]) for h in headers] for row in rows if (headers := end_headers(tuple(row)))]
+    # Beside sites, a name is that of a site.
+    check_count(len(features) + (len(set().union(*lines)) if len(lines) == len(features) else 0))
 
 
 def _is_drawn(feature: Feature) -> bool:
