@@ -36,6 +36,8 @@ from .analysis.risk.sla import SLA as SLA
 from .analysis.risk.sla import sla as sla
 from .analysis.risk.uncertainty import Uncertainty as Uncertainty
 from .analysis.risk.uncertainty import uncertainty as uncertainty
+from .analysis.traffic.records import Traffic as Traffic
+from .analysis.traffic.traffic import traffic as traffic
 from .analysis.weak_points.cuts import CutSet as CutSet
 from .analysis.weak_points.cuts import CutSets as CutSets
 from .analysis.weak_points.cuts import cut_sets as cut_sets

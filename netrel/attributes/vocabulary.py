@@ -45,6 +45,7 @@ class Topic(enum.Flag):
     SUBSCRIBERS = enum.auto()
     PICTURE = enum.auto()
     NAME = enum.auto()
+    METRIC = enum.auto()
 
 
 NOTHING, EVERYTHING = Topic(0), ~Topic(0)
@@ -155,6 +156,19 @@ ATTRIBUTES = {
             owners=_CARRIERS,
             on_demand=True,
             expected=True,
+        ),
+    ),
+    **_about(Topic.CAPACITY, Attribute("load_sharing", "", FLAG, owners=_LINKS, on_demand=True)),
+    **_about(
+        Topic.METRIC,
+        *(
+            Attribute(
+                name, synonyms, low=ABOVE_ZERO, owners=_LINKS, on_demand=True, passes_up=False
+            )
+            for name, synonyms in (
+                ("metric", "igpmetric ospfcost"),
+                ("reverse_metric", "reverseigpmetric reverseospfcost"),
+            )
         ),
     ),
     **_about(

@@ -21,7 +21,7 @@ _GROUPS = {
     "One direction": "connection.analyze weak_points.importance weak_points.cuts connection.paths "
     "weak_points.plot connection.capacity formulas.formula",
     "The whole network": "planning.report planning.check planning.design connection.pairs "
-    "connection.connectivity",
+    "connection.connectivity traffic.traffic",
     "Maps": "ducts.ducts disasters.disasters",
     "Risk": "risk.sla risk.uncertainty risk.estimate",
     "Files": "files.describe files.convert files.examples",

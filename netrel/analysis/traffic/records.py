@@ -1,0 +1,171 @@
+"""What `traffic` returns. Traffic is in Gbit/s, or as it was written if it has no unit."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, overload
+
+from numpy import ndarray
+
+from netrel.analysis.notebook_tables import Record
+from netrel.analysis.tabular import Tabular
+from netrel.attributes.quantities import MINUTES_PER_YEAR
+
+# Proven. None where the network has no failure data.
+Bounds = tuple[float, float] | None
+
+
+def in_minutes(bounds: Bounds) -> Bounds:
+    return bounds and (bounds[0] * MINUTES_PER_YEAR, bounds[1] * MINUTES_PER_YEAR)
+
+
+@dataclass(frozen=True)
+class Sampled(Record):
+    """An estimate of a chance, with its 99 % confidence interval."""
+
+    estimate: float
+    interval: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class LinkLoad(Record):
+    """One direction of a link. `key` is that of its edge in a multigraph, and else 0.
+
+    `capacity` is None if it has none, and that of all its members if it is a bundle. The worst
+    figures are the highest of the intact network and each single failure. `worst_failure` is the
+    key of the element that gives the worst load, or None if no failure adds to it.
+    """
+
+    source: Hashable
+    target: Hashable
+    key: Hashable
+    name: str
+    capacity: float | None
+    load: float
+    utilisation: float | None
+    worst_load: float
+    worst_utilisation: float | None
+    worst_failure: Hashable | None
+    overload_bounds: Bounds
+    overload_minutes_per_year_bounds: Bounds
+    overload_sampled: Sampled | None
+    capacity_needed_bounds: Bounds
+    _element: int = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class DemandRisk(Record):
+    """It is cut off with no path, and degraded then or when some of it crosses an overload."""
+
+    source: Hashable
+    target: Hashable
+    traffic: float
+    cut_off_bounds: Bounds
+    degraded_bounds: Bounds
+    cut_off_minutes_per_year_bounds: Bounds
+    degraded_minutes_per_year_bounds: Bounds
+
+
+class DemandRisks(Sequence[DemandRisk]):
+    """In the order given. Each is made when it is asked for, since there may be a million.
+
+    `traffic` is an array, and `cut_off` and `degraded` are arrays of bounds in two columns, or None.
+    """
+
+    def __init__(
+        self,
+        ends: Callable[[int], tuple[Hashable, Hashable]],
+        traffic: ndarray,
+        cut_off: ndarray | None,
+        degraded: ndarray | None,
+    ) -> None:
+        self._ends, self.traffic, self.cut_off, self.degraded = ends, traffic, cut_off, degraded
+
+    def __len__(self) -> int:
+        return len(self.traffic)
+
+    def __iter__(self) -> Iterator[DemandRisk]:
+        return map(self.__getitem__, range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> DemandRisk: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[DemandRisk]: ...
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        cut_off, degraded = (
+            None if column is None else tuple(column[index].tolist())
+            for column in (self.cut_off, self.degraded)
+        )
+        minutes = in_minutes(cut_off), in_minutes(degraded)
+        traffic = float(self.traffic[index])
+        return DemandRisk(*self._ends(index), traffic, cut_off, degraded, *minutes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} demands>"
+
+
+@dataclass(frozen=True)
+class FailedState(Record):
+    """Just these elements are `down`, by their keys; a bundle once for each of its members.
+
+    `lost` is the traffic that has no path then, and `degraded` includes it.
+    """
+
+    down: tuple[Hashable, ...]
+    probability: float
+    lost: float
+    degraded: float
+
+
+@dataclass(frozen=True)
+class Traffic(Record, Tabular):
+    """The loads of a network's links, and the chances that they are overloaded.
+
+    The loads are always exact. The bounds are proven, and are `unresolved` apart at most: that is
+    the chance of the states that were not reached. `states` counts those that were routed.
+    Where much is unresolved, `samples` of it give the estimates that are marked `sampled`.
+    `headroom` is the growth at which a single failure first overloads a link, or None with no
+    capacities or no load. `risk_met` is None unless a risk was given.
+    """
+
+    links: tuple[LinkLoad, ...]
+    demands: DemandRisks
+    failures: tuple[FailedState, ...]
+    total_traffic: float
+    has_unit: bool
+    max_load: float
+    max_worst_load: float
+    max_utilisation: float | None
+    max_worst_utilisation: float | None
+    headroom: float | None
+    overload_bounds: Bounds
+    cut_off_bounds: Bounds
+    degraded_bounds: Bounds
+    overload_minutes_per_year_bounds: Bounds
+    cut_off_minutes_per_year_bounds: Bounds
+    degraded_minutes_per_year_bounds: Bounds
+    overload_sampled: Sampled | None
+    cut_off_sampled: Sampled | None
+    samples: int
+    exact: bool
+    unresolved: float
+    states: int
+    utilisation_limit: float
+    growth: float
+    risk: float  # that the needed capacities are for
+    risk_met: bool | None
+    stopped_by: str | None
+    notes: tuple[str, ...]
+    # From elements, by number, to a row for each: the loads of `links` with just that one down.
+    _loads_without: Callable[[Sequence[int]], ndarray] = field(repr=False, compare=False)
+    # The name that an element's key is shown with.
+    _name_of: Callable[[Any], str] = field(repr=False, compare=False)
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        from netrel.analysis.traffic.tables import tables
+
+        return tables(self)["links"]

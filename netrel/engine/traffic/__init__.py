@@ -1,0 +1,1 @@
+"""Shortest-path routing of a matrix, through states of failure, likeliest first."""
