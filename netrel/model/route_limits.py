@@ -91,8 +91,19 @@ def _has_latency_below(network: Network, link: int) -> bool:
     return any("latency" in network.values[fibre] for fibre in fibres)
 
 
+def members(network: Network, element: int) -> int:
+    """How many copies of it carry traffic side by side: 1, unless it is a bundle."""
+    if "load_sharing" not in network.given or network.role(element) != LINK:
+        return 1
+    return network.values[element].get("count", 1) if network.value(element, "load_sharing") else 1
+
+
 def own_capacities(network: Network, element: int) -> list[float]:
-    """That of an element itself, and those of its parts."""
+    """That of an element itself, and those of its parts, with all its members up."""
+    return [members(network, element) * each for each in member_capacities(network, element)]
+
+
+def member_capacities(network: Network, element: int) -> list[float]:
     own = network.value(element, "capacity")
     inside = [value for value, _ in _of_parts(network, element, "capacity")]
     return inside if own is None else [own, *inside]
