@@ -45,11 +45,11 @@ class LinkLoad(Record):
     worst_load: float
     worst_utilisation: float | None
     worst_failure: Hashable | None
-    overload_bounds: Bounds
-    overload_minutes_per_year_bounds: Bounds
-    overload_sampled: Sampled | None
-    capacity_needed_bounds: Bounds
-    _element: int = field(repr=False, compare=False)
+    overload_bounds: Bounds = None
+    overload_minutes_per_year_bounds: Bounds = None
+    overload_sampled: Sampled | None = None
+    capacity_needed_bounds: Bounds = None
+    _element: int = field(kw_only=True, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class DemandRisk(Record):
 class DemandRisks(Sequence[DemandRisk]):
     """In the order given. Each is made when it is asked for, since there may be a million.
 
-    `traffic` is an array, and `cut_off` and `degraded` are arrays of bounds in two columns, or None.
+    `traffic` is an array. `cut_off` and `degraded` are arrays of bounds in two columns, or None.
     """
 
     def __init__(
@@ -121,7 +121,7 @@ class FailedState(Record):
     degraded: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Traffic(Record, Tabular):
     """The loads of a network's links, and the chances that they are overloaded.
 
@@ -134,7 +134,7 @@ class Traffic(Record, Tabular):
 
     links: tuple[LinkLoad, ...]
     demands: DemandRisks
-    failures: tuple[FailedState, ...]
+    failures: tuple[FailedState, ...] = ()
     total_traffic: float
     has_unit: bool
     max_load: float
@@ -142,24 +142,24 @@ class Traffic(Record, Tabular):
     max_utilisation: float | None
     max_worst_utilisation: float | None
     headroom: float | None
-    overload_bounds: Bounds
-    cut_off_bounds: Bounds
-    degraded_bounds: Bounds
-    overload_minutes_per_year_bounds: Bounds
-    cut_off_minutes_per_year_bounds: Bounds
-    degraded_minutes_per_year_bounds: Bounds
-    overload_sampled: Sampled | None
-    cut_off_sampled: Sampled | None
-    samples: int
-    exact: bool
-    unresolved: float
+    overload_bounds: Bounds = None
+    cut_off_bounds: Bounds = None
+    degraded_bounds: Bounds = None
+    overload_minutes_per_year_bounds: Bounds = None
+    cut_off_minutes_per_year_bounds: Bounds = None
+    degraded_minutes_per_year_bounds: Bounds = None
+    overload_sampled: Sampled | None = None
+    cut_off_sampled: Sampled | None = None
+    samples: int = 0
+    exact: bool = True
+    unresolved: float = 0.0
     states: int
     utilisation_limit: float
     growth: float
     risk: float  # that the needed capacities are for
-    risk_met: bool | None
-    stopped_by: str | None
-    notes: tuple[str, ...]
+    risk_met: bool | None = None
+    stopped_by: str | None = None
+    notes: tuple[str, ...] = ()
     # From elements, by number, to a row for each: the loads of `links` with just that one down.
     _loads_without: Callable[[Sequence[int]], ndarray] = field(repr=False, compare=False)
     # The name that an element's key is shown with.
