@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from netrel import ledger
@@ -13,7 +13,7 @@ from netrel.engine.circuit import ALWAYS, NEVER, Chance
 from netrel.engine.problem import SLACK, Demand, Limits, Link, Problem
 from netrel.engine.routes.best_routes import RouteSearch
 from netrel.errors import InputError
-from netrel.model import route_limits, walks
+from netrel.model import bundle_demands, route_limits, walks
 from netrel.model.names import AnyOf
 from netrel.model.network import Network
 
@@ -45,10 +45,11 @@ class Direction:
         routing: Routing | None = None,
         chances: Sequence[Chance] | None = None,
     ) -> None:
-        self.network, self.routing = network, checked(routing)
+        self.routing = checked(routing)
+        self.network = network = bundle_demands.as_routed(network, self.routing)
         self.sources, self.targets = tuple(sources), tuple(targets)
         self.terminals = tuple(dict.fromkeys((*sources, *targets)))
-        self._chances = network.chances if chances is None else chances
+        self._chances = network.chances if chances is None else self._own(chances)
         self.limits = self.routing.limits
         # The same circuit from its other end, if that was posed first. They share their routes.
         self.opposite: Direction | None = None
@@ -96,7 +97,42 @@ class Direction:
             return network.problem(self.terminals, variable)
         if self.routing.fixed:
             return self._on_routes(variable)
+        if self.rungs:
+            raise InputError(
+                f"{network.title(min(self.rungs))} is a bundle that may carry only part of the "
+                "demand, and this question takes each element as just up or down. Ask for the "
+                "availability, the importances or the capacity; or add a protection, so that one "
+                "route carries it all."
+            )
         return only(self.open_problem, variable)
+
+    def graded(self, variable: Collection[int] | None = None) -> Problem:
+        """As `problem`, but a bundle may be partly up. Its parts have the chances of `leaves`."""
+        if not self.rungs:
+            return self.problem(variable)
+        variable = self.network.failing if variable is None else variable
+        return only(self._ladders.problem, self._ladders.parts(variable))
+
+    def leaves(self, chances: Sequence[Chance] | None = None) -> Sequence[Chance]:
+        """For `graded`, from the chances of the network's elements."""
+        chances = self.network.chances if chances is None else self._own(chances)
+        return [*chances, *self._ladders.chances] if self.rungs else chances
+
+    @property
+    def rungs(self) -> Mapping[int, range]:
+        """The further parts of each bundle that may carry only some of a flow."""
+        return {} if self.routing.demand is None or self.routing.fixed else self._ladders.rungs
+
+    @functools.cached_property
+    def _ladders(self) -> bundle_demands.Ladders:
+        return bundle_demands.ladders(self.network, self.open_problem)
+
+    def _own(self, chances: Sequence[Chance]) -> Sequence[Chance]:
+        """Where they are the plain network's, a bundle has its chance of carrying the demand."""
+        if not (plain := self.network.plain):
+            return chances
+        each = zip(chances, plain.chances, self.network.chances, strict=True)
+        return [own if given == usual else given for given, usual, own in each]
 
     @functools.cached_property
     def open_problem(self) -> Problem:

@@ -33,6 +33,9 @@ class Network(Elements):
         super().__init__(graph)
         # The network on which routes are chosen, if that is not this one.
         self.lit: Network | None = None
+        # Copies in which bundles need enough members for a demand; and in one, its original.
+        self.by_demand: dict[float, Network] = {}
+        self.plain: Network | None = None
         self.values, self.units = self._all_resolved()
         self.given = set[str]().union(*self.values)  # the attributes that some element has
         # For each node and link of the top layer, what else takes it down.

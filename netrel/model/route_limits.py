@@ -100,7 +100,14 @@ def members(network: Network, element: int) -> int:
 
 def own_capacities(network: Network, element: int) -> list[float]:
     """That of an element itself, and those of its parts, with all its members up."""
-    return [members(network, element) * each for each in member_capacities(network, element)]
+    count, found = members(network, element), member_capacities(network, element)
+    if found and element in network.below and network.values[element].get("needed", 1) < count:
+        raise InputError(
+            f"{network.title(element)} shares its load among {count} copies in a layer below, and "
+            "netrel cannot tell which links ride on which. Draw each copy as a link of that layer, "
+            "or take away its load_sharing."
+        )
+    return [count * each for each in found]
 
 
 def member_capacities(network: Network, element: int) -> list[float]:
@@ -121,6 +128,15 @@ def capacity(network: Network, element: int) -> float:
     if not 0 <= element < network.links.stop:
         return math.inf
     return min(capacities(network, element), default=math.inf)
+
+
+def least_capacity(network: Network, element: int) -> float:
+    """While it is up. Only a bundle may then carry less than its `capacity`."""
+    whole = capacity(network, element)
+    if members(network, element) == 1:
+        return whole
+    needed = network.values[element].get("needed", 1)
+    return min([whole, *(needed * each for each in member_capacities(network, element))])
 
 
 def has_capacity(network: Network) -> bool:

@@ -32,10 +32,10 @@ def figures(directions: Sequence[Direction], topics: Topic) -> Figures | None:
     try:
         for direction in directions:
             direction.choose_routes(options.budget())
-            chances = list(direction.network.chances)
+            chances = list(direction.leaves())
             for element in direction.network.failing if Topic.FAILURE not in topics else ():
                 chances[element] = _OFTEN
-            solver = options.solver(direction.problem(), len(chances))
+            solver = options.solver(direction.graded(), len(chances))
             solution = options.solve(solver, chances, options.budget())
             if not (solution.exact and direction.fixed.proven):
                 return None

@@ -75,7 +75,7 @@ def _costs(network: Network, routing: Routing, name: str) -> tuple[list[float], 
     elements = range(network.links.stop)
     if name == "demand":
         demand = float(routing.demand or 0)
-        return [route_limits.capacity(network, e) * SLACK < demand for e in elements], 0
+        return [route_limits.least_capacity(network, e) * SLACK < demand for e in elements], 0
     (limit,) = (each for each in routing.limits if each.name == name)
     costs = [math.inf] * len(elements)
     for element in elements:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from netrel.analysis.account import layers
+from netrel.analysis.account import layers, sharing
 from netrel.analysis.account.study import Reach, Study
 from netrel.attributes import suspects
 from netrel.attributes.values import Values, headers_of, is_blank
@@ -34,6 +34,8 @@ def attributes(network: Network, study: Study, topics: Topic, reach: Reach) -> I
     yield from _misplaced(network, topics)
     if network.catalogue.rows:
         yield from _stuck_in_parts(network, topics, reach)
+    if Topic.CAPACITY in topics:
+        yield from sharing.idle_sharing(network, reach)
     if network.below:
         yield from layers.doubts(network, study, topics, reach)
 

@@ -144,7 +144,11 @@ def compute(direction: Direction, options: Options) -> Result:
     if direction.routed:
         direction.choose_routes(options.for_one_of(2).budget())
     found = solved(
-        direction.network, direction.problem(), options, lambda: finder_for(direction).unranked()
+        direction.network,
+        direction.graded(),
+        options,
+        lambda: finder_for(direction).unranked(),
+        direction.leaves(),
     )
     return with_routing(found, direction, any_path)
 

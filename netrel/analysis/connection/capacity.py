@@ -22,7 +22,7 @@ from netrel.engine.problem import SLACK
 from netrel.engine.solver import Solver, lowered
 from netrel.engine.sweep.plan import Outcome
 from netrel.errors import InputError, LimitError
-from netrel.model import route_limits
+from netrel.model import bundle_demands, route_limits
 from netrel.model.direction import Direction, End, only, with_demand
 from netrel.model.network import Topology
 
@@ -85,7 +85,8 @@ def capacity(
     """The distribution of the throughput between two nodes.
 
     The throughput is the maximum flow over the nodes and links that are up. An element with no
-    `capacity` sets no limit, and a two-way link has its capacity in each direction.
+    `capacity` sets no limit, and a two-way link has its capacity in each direction. A link with
+    `load_sharing` has it once for each of its copies that is up.
 
     Parameters
     ----------
@@ -122,16 +123,17 @@ def capacity_of(direction: Direction, options: Options) -> Capacity:
     any_path = compute(
         direction.under(ANY_PATH), Options(time_limit=options.time_limit).for_one_of(3)
     )
-    problem = only(with_demand(network, direction.open_problem), network.failing)
-    solver = Solver(problem, len(network.keys))
+    graded = bundle_demands.ladders(network, with_demand(network, direction.open_problem))
+    leaves = [*network.chances, *graded.chances]
+    solver = Solver(only(graded.problem, graded.parts(network.failing)), len(leaves))
     ends = direction.source, direction.target
     if NEVER in solver.factors:
         return Capacity(*ends, {0.0: 1.0}, 0.0, 0.0, True, 0.0, any_path, None, any_path.notes)
 
     tolerance = options.tolerance or strategy.DEFAULT_TOLERANCE
     allowed = max(tolerance * any_path.unavailability, _FLOOR)
-    outcome, flows = _branched(solver, network.chances, allowed, options)
-    up, down, _ = in_series(solver.circuit.evaluate(network.chances)[p] for p in solver.factors)
+    outcome, flows = _branched(solver, leaves, allowed, options)
+    up, down, _ = in_series(solver.circuit.evaluate(leaves)[p] for p in solver.factors)
     distribution = {0.0: float(down + up * outcome.down)}
     for flow, mass in sorted(flows.items()):
         level = float(f"{flow:.11g}")  # sums of decimal fractions differ in their last bits

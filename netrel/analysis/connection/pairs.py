@@ -201,15 +201,16 @@ def protected_pairs(
         direction = Direction(network, [nodes[row]], [nodes[column]], routing)
         fixed = whole.protected(whole.search, nodes[row], nodes[column])
         direction.fixed = direction.surviving(fixed) if network.lit else fixed
-        solution = Solver(direction.problem(), len(network.keys)).exact(network.chances, Budget())
-        found = from_solution(solution, network.rated, options)
+        routed = direction.network
+        solution = Solver(direction.problem(), len(routed.keys)).exact(routed.chances, Budget())
+        found = from_solution(solution, routed.rated, options)
         found = replace(
             found, routing=routing, any_path=any_path[direction.source, direction.target]
         )
-        results[row, column] = with_routes(found, network, direction.fixed)
+        results[row, column] = with_routes(found, routed, direction.fixed)
         table[:, row, column] = *solution.best, 0.0
         if choose is itertools.combinations:
-            results[column, row] = with_routes(found, network, direction.fixed.reversed())
+            results[column, row] = with_routes(found, routed, direction.fixed.reversed())
             table[:, column, row] = table[:, row, column]
     pairs = Pairs(network, nodes, table, stopped_by)
     pairs.routing, pairs._routed = routing, results

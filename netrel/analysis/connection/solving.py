@@ -27,9 +27,11 @@ def solved(
     problem: Problem,
     options: Options,
     paths: Callable[[], Iterable[list[int]]] | None = None,
+    leaves: Sequence[Chance] | None = None,
 ) -> Result:
     """`paths` lists what each minimal path needs, if the problem has such paths."""
-    chances, is_free = network.chances, options.method == "auto" and options.tolerance is None
+    chances = leaves or network.chances
+    is_free = options.method == "auto" and options.tolerance is None
     if is_free and (chance := by_truth_table(problem, chances)):
         return result(chance, "frontier", network.rated)
     budget = options.budget()

@@ -12,7 +12,7 @@ from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved, verdict
-from netrel.analysis.planning.spares import with_spare
+from netrel.analysis.planning.spares import adds_capacity, with_spare
 from netrel.analysis.question import (
     began,
     direction_of,
@@ -181,8 +181,8 @@ def design(
     )
 
 
-def _candidates(network: Network) -> list[_Candidate]:
-    found, refused, names = [], [], network.names
+def _candidates(network: Network, wanted: Sequence[Wanted]) -> list[_Candidate]:
+    found, refused, bundles, names = [], [], [], network.names
     there = sorted(set(range(len(network.own))) - network.absent - network.idle)
     for pieces in names.lines.gathered(e for e in there if network.values[e].get("optional")):
         element, key = pieces[0], names.key(pieces)
@@ -196,13 +196,20 @@ def _candidates(network: Network) -> list[_Candidate]:
     for first, *_ in names.lines.gathered(spared):
         pieces, name = names.lines.whole(first), names.whole(first)
         costs = [network.values[e].get("spare_cost", 0.0) for e in pieces]
-        if not (chances := with_spare(network, pieces)):
+        if adds_capacity(network, first, (each.direction for each in wanted)):
+            bundles.append(name)
+        elif not (chances := with_spare(network, pieces)):
             refused.append(name)
         elif not network.failing.isdisjoint(pieces):
             purchase = Purchase(
                 ("spare", names.key(pieces)), f"spare for {name}", "spare", _price(costs)
             )
             found.append(_Candidate(pieces, chances, purchase))
+    if bundles:
+        warn(
+            f"The spare_cost of {listing(bundles)} was not used, since one more member of a bundle "
+            "changes its capacity too. Draw it as a link that is optional, or try another count."
+        )
     if refused:
         warn(
             f"The spare_cost of {listing(refused)} was not used, since what a spare is worth turns "
@@ -230,14 +237,15 @@ class _Search:
         self, network: Network, wanted: Sequence[Wanted], memory_limit: float | None
     ) -> None:
         self.network, self.wanted = network, wanted
-        self.candidates = _candidates(network)
+        self.candidates = _candidates(network, wanted)
         self.options = Options(memory_limit=memory_limit)
         self.undecided = False
         self.variable = network.failing | {e for each in self.candidates for e in each.pieces}
         self.solvers = [self._solver(each.direction) for each in wanted]
 
     def _solver(self, direction: Direction) -> Solver:
-        return Solver(direction.problem(self.variable), len(self.network.keys), pruned=True)
+        problem = direction.graded(self.variable | direction.network.failing)
+        return Solver(problem, len(direction.leaves()), pruned=True)
 
     def solver(self, index: int, chosen: int) -> Solver:
         """Fixed routes are chosen anew for each design, since what is built decides them."""
@@ -256,7 +264,9 @@ class _Search:
         plain = options.solve(self._solver(direction.under(ANY_PATH)), chances, options.budget())
         any_path = from_solution(plain, self.network.rated, options)
         found = replace(found, routing=direction.routing, any_path=any_path)
-        return with_routes(found, self.network, direction.under(direction.routing, chances).fixed)
+        return with_routes(
+            found, direction.network, direction.under(direction.routing, chances).fixed
+        )
 
     def chances(self, chosen: int) -> list[Chance]:
         chances = list(self.network.chances)
@@ -271,7 +281,7 @@ class _Search:
         def decided(solution: Solution) -> bool:
             return requirement.met_by(solution.bounds) is not None
 
-        chances = solver.circuit.evaluate(self.chances(chosen))
+        chances = solver.circuit.evaluate(requirement.direction.leaves(self.chances(chosen)))
         for tolerance in (1e-2, 1e-5, 0.0):
             solution = solver.tighten(chances, tolerance, budget, decided=decided)
             if decided(solution):
@@ -283,7 +293,8 @@ class _Search:
         options, solver = replace(self.options, tolerance=tolerance), self.solver(index, chosen)
         if solver.may_finish(_QUICK_STATES):  # so that no time goes on securing bounds first
             options = replace(options, time_limit=None)
-        solution = options.solve(solver, self.chances(chosen), options.budget())
+        leaves = self.wanted[index].direction.leaves(self.chances(chosen))
+        solution = options.solve(solver, leaves, options.budget())
         return from_solution(solution, self.network.rated, options)
 
     def stages(self, chosen: int) -> list[Stage]:

@@ -10,7 +10,7 @@ from netrel import ledger
 from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Requirements, Wanted, resolved
 from netrel.analysis.planning.new_links import Offer, new_links, second_routes, with_links
-from netrel.analysis.planning.spares import with_spare
+from netrel.analysis.planning.spares import adds_capacity, with_spare
 from netrel.analysis.question import network_of, question
 from netrel.analysis.weak_points.importance import importances
 from netrel.attributes.routing import Routing
@@ -65,7 +65,8 @@ def propose(
     spare_price = read("cost", spare_cost, "The cost of a spare")
     link_price = read("cost", link_cost, "The cost of a link")
     network = network_of(graph)
-    missed = [r for r in resolved(network, requirements, routing) if not _met(r, network.chances)]
+    wanted = resolved(network, requirements, routing)
+    missed = [each for each in wanted if not _met(each, network.chances)]
     blame: Counter[int] = Counter()
     for requirement in missed:
         for entry in importances(requirement.direction, _ROUGH).values():
@@ -77,6 +78,8 @@ def propose(
     wholes = [
         network.names.lines.whole(first) for first, *_ in network.names.lines.gathered(blamed)
     ]
+    directions = [each.direction for each in wanted]
+    wholes = [pieces for pieces in wholes if not adds_capacity(network, pieces[0], directions)]
     ranked = [spare for pieces in wholes if (spare := with_spare(network, pieces))]
     for element in itertools.chain(*_enough_spares(network, missed, ranked)):
         if "spare_cost" not in (values := editor.merged(element)):
@@ -97,8 +100,9 @@ def propose(
 
 
 def _down(direction: Direction, chances: Sequence[Chance]) -> float:
-    solver = _ROUGH.solver(direction.under(direction.routing, chances).problem(), len(chances))
-    return _ROUGH.solve(solver, chances, _ROUGH.budget()).bounds[1]
+    leaves = direction.leaves(chances)
+    solver = _ROUGH.solver(direction.under(direction.routing, chances).graded(), len(leaves))
+    return _ROUGH.solve(solver, leaves, _ROUGH.budget()).bounds[1]
 
 
 def _met(requirement: Wanted, chances: Sequence[Chance]) -> bool:

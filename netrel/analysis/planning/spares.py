@@ -1,12 +1,19 @@
 """What one more copy of an element, or of a line in pieces, would do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from netrel.attributes.pieces import DUCTS, share_of_line
 from netrel.engine.circuit import Chance
 from netrel.model import portions
+from netrel.model.direction import Direction
 from netrel.model.network import Network
+
+
+def adds_capacity(network: Network, element: int, directions: Iterable[Direction]) -> bool:
+    """Whether one more copy would also let more of some demand through."""
+    has_demand = any(each.routing.demand is not None for each in directions)
+    return has_demand and element in network.links and bool(network.value(element, "load_sharing"))
 
 
 def with_spare(network: Network, pieces: Sequence[int]) -> dict[int, Chance]:

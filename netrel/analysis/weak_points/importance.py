@@ -163,9 +163,9 @@ def importance(
 
 def importances(direction: Direction, options: Options) -> Importances:
     network, any_path = direction.network, beside(direction, options)
-    chances = network.chances
+    chances, rungs = direction.leaves(), direction.rungs
     direction.choose_routes(options.for_one_of(2).budget())
-    solver = options.solver(direction.problem(network.with_data), len(chances))
+    solver = options.solver(direction.graded(network.with_data), len(chances))
     solution = options.solve(solver, chances, options.budget(), record=True)
     if any(outcome.diagram is None for outcome in solution.outcomes):
         raise LimitError(f"Importance would pass {solution.stopped_by}. Raise the limit.")
@@ -173,7 +173,9 @@ def importances(direction: Direction, options: Options) -> Importances:
     influence = {} if NEVER in solver.factors else influences(solver, chances, solution)
     idle, found = Influence(0.0, down), {}
     wholes = network.names.lines.gathered(sorted(network.with_data))
-    mattering = [[piece for piece in pieces if piece in influence] for pieces in wholes]
+    # A bundle that never fails has all its members up.
+    parts = ([*pieces, *rungs.get(pieces[0], ())] for pieces in wholes)
+    mattering = [[part for part in each if part in influence] for each in parts]
     of_lines: Mapping[int, Influence] = {}
     if several := [pieces for pieces in mattering if len(pieces) > 1]:
         from netrel.analysis.weak_points.whole_lines import of_wholes

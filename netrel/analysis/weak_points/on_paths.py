@@ -8,7 +8,7 @@ def on_paths(direction: Direction) -> set[int]:
     """The nodes and links that lie on some path between its ends, and their risk groups."""
     network = direction.network
     found = set(direction.terminals)
-    for block in blocks.split(direction.problem(range(len(network.keys)))) or ():
+    for block in blocks.split(direction.graded(range(len(network.keys)))) or ():
         for link in block.links:
             found.update((link.part, *link.shared))
     links = found.intersection(network.links)
