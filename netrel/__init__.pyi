@@ -36,6 +36,7 @@ from .analysis.risk.sla import SLA as SLA
 from .analysis.risk.sla import sla as sla
 from .analysis.risk.uncertainty import Uncertainty as Uncertainty
 from .analysis.risk.uncertainty import uncertainty as uncertainty
+from .analysis.traffic.gravity import gravity as gravity
 from .analysis.traffic.records import Traffic as Traffic
 from .analysis.traffic.traffic import traffic as traffic
 from .analysis.weak_points.cuts import CutSet as CutSet
@@ -44,6 +45,7 @@ from .analysis.weak_points.cuts import cut_sets as cut_sets
 from .analysis.weak_points.importance import Importance as Importance
 from .analysis.weak_points.importance import Importances as Importances
 from .analysis.weak_points.importance import importance as importance
+from .attributes.demands import Demands as Demands
 from .attributes.records import FailureLog as FailureLog
 from .attributes.records import Flow as Flow
 from .attributes.records import Outage as Outage
@@ -55,6 +57,7 @@ from .errors import LimitError as LimitError
 from .errors import NetrelError as NetrelError
 from .errors import NetrelWarning as NetrelWarning
 from .io.examples import example as example
+from .io.records.demands import load_demands as load_demands
 from .io.records.failure_log import load_failure_log as load_failure_log
 from .io.records.flows import load_flows as load_flows
 from .io.records.outages import load_outages as load_outages

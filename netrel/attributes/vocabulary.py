@@ -86,6 +86,10 @@ def _about(topic: Topic, *attributes: Attribute) -> dict[str, Attribute]:
 
 ABOVE_ZERO = 1e-100
 _LINKS, _NODES, _CARRIERS = (LINK, TYPE), (NODE,), (NODE, LINK, TYPE)
+_METRICS = (
+    "igpmetric", "igpcost", "igpweight", "ospfcost", "ospfmetric", "ospfweight", "ospflinkweight",
+    "isismetric", "isiscost",
+)  # fmt: skip
 ATTRIBUTES = {
     **_about(
         AVAILABILITY,
@@ -161,15 +165,22 @@ ATTRIBUTES = {
     **_about(Topic.CAPACITY, Attribute("load_sharing", "", FLAG, owners=_LINKS, on_demand=True)),
     **_about(
         Topic.METRIC,
-        *(
-            Attribute(
-                name, synonyms, low=ABOVE_ZERO, owners=_LINKS, on_demand=True, passes_up=False
-            )
-            for name, synonyms in (
-                ("metric", "igpmetric ospfcost"),
-                ("reverse_metric", "reverseigpmetric reverseospfcost"),
-            )
+        Attribute(
+            "metric",
+            " ".join(_METRICS),
+            low=ABOVE_ZERO,
+            owners=_LINKS,
+            on_demand=True,
+            passes_up=False,
         ),
+        Attribute(
+            "reverse_metric",
+            " ".join(f"reverse{name} {name}reverse" for name in ("metric", *_METRICS)),
+            low=ABOVE_ZERO,
+            owners=(LINK,),
+            on_demand=True,
+        ),
+        Attribute("metric_from", "", TEXT, owners=(LINK,), on_demand=True),
     ),
     **_about(
         Topic.LATENCY,

@@ -10,9 +10,19 @@ import networkx as nx
 from netrel import ledger
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS
 from netrel.attributes.geography import distance_km, located
+from netrel.attributes.metrics import START
+from netrel.attributes.own_demands import (
+    DEMANDS,
+    DOUBTS,
+    UNMODELLED,
+    plain_rows,
+    remark,
+    remarks,
+    renamed,
+)
 from netrel.attributes.pieces import JUNCTION, LINE
 from netrel.attributes.underlay import UNDERLAY_KEY
-from netrel.attributes.values import Values
+from netrel.attributes.values import Values, as_text
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE
 from netrel.errors import InputError, argument, listing, plural, warn
 from netrel.io.files import FilePath
@@ -29,11 +39,18 @@ def combined(graphs: Mapping[str, nx.Graph], snap_m: float) -> nx.Graph:
     whole = nx.MultiDiGraph() if directed else nx.MultiGraph()
     uses = Counter(name for graph in graphs.values() for name in set(_lines(graph).values()))
     for file, graph in graphs.items():
+        earlier = plain_rows(whole.graph)
         _add_definitions(whole, graph, file)
         ids, lines = _add_nodes(whole, graph, file, snap_m), _lines(graph)
+        if demands := renamed(graph.graph, ids):
+            whole.graph[DEMANDS] = earlier + demands
+        for key in (DOUBTS, UNMODELLED):
+            remark(whole.graph, key, *remarks(graph.graph, key))
         way = {"two_way": True} if directed and not graph.is_directed() else {}
         for index, (tail, head, values) in enumerate(graph.edges.data()):
             own = {"file": file} | values | way
+            for end in (end for end in (tail, head) if as_text(end) == values.get(START)):
+                own[START] = as_text(ids[end])
             if name := lines.get(index):
                 own[LINE] = f"{name} ({file})" if uses[name] > 1 else name
             whole.add_edges_from([(ids[tail], ids[head], own)])

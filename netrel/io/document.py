@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions
 from netrel.attributes.joins import SNAPPED, Joins
+from netrel.attributes.own_demands import DEMANDS, DOUBTS, UNMODELLED, plain_rows
 from netrel.attributes.pieces import WRITTEN
 from netrel.attributes.records import Reading
 from netrel.attributes.rows import typed, with_positions
@@ -123,7 +124,9 @@ def text_ids(document: Document) -> dict[Hashable, str]:
 def flat_graph_values(document: Document) -> Values:
     """The graph's attributes for a format that has no nested values."""
     return {
-        name: json.dumps(value, ensure_ascii=False) if name in _NESTED else value
+        name: json.dumps(value, ensure_ascii=False)
+        if name in _NESTED or (name == DEMANDS and isinstance(value, list))
+        else value
         for name, value in document.graph.items()
     }
 
@@ -150,9 +153,13 @@ def readings(document: Document, layer: str = "") -> list[Reading]:
                     layer + owner, document.written_as.get(name, name), read_as, unit or None, count
                 )
             )
-    used = (*DEFINITIONS, *DEFAULTS.values(), VERSION_KEY)
+    used = (*DEFINITIONS, *DEFAULTS.values(), VERSION_KEY, DOUBTS, UNMODELLED)
+    if demands := plain_rows(document.graph):
+        found.append(Reading(f"{layer}graph", DEMANDS, DEMANDS, None, len(demands)))
     return found + [
-        Reading(f"{layer}graph", n, None, None, 1) for n in document.graph if n not in used
+        Reading(f"{layer}graph", n, None, None, 1)
+        for n in document.graph
+        if n not in used and not (n == DEMANDS and demands)
     ]
 
 

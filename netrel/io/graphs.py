@@ -13,6 +13,8 @@ import networkx as nx
 from netrel import collector, ledger
 from netrel.attributes import osmnx, suspects
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, element_default
+from netrel.attributes.metrics import keep_ways
+from netrel.attributes.own_demands import DEMANDS, UNMODELLED, plain_rows, remark, remarks
 from netrel.attributes.pieces import DUCTS, FROM
 from netrel.attributes.rows import typed
 from netrel.attributes.underlay import ORIGINS_KEY, UNDERLAY_KEY, layers_of
@@ -58,6 +60,8 @@ def to_graph(document: Document, undirected: bool = False, mirrored: str | None 
         links = mirrors.settled(document, links, mirrored, undirected)
         ends, link_values = [link.ends for link in links], [link.values for link in links]
         ways = [link.one_way for link in links]
+        remark(graph_values, UNMODELLED, *remarks(document.graph, UNMODELLED))
+    keep_ways(link_values, ends)
     if any(ways):
         ledger.used("undirected")
 
@@ -118,6 +122,8 @@ def _graph_values(values: Values) -> Values:
             values[key] = table
         else:
             values.pop(key, None)
+    if isinstance(text := values.get(DEMANDS), str) and text.startswith("[["):
+        values[DEMANDS] = plain_rows(values) or text
     return values
 
 
@@ -185,6 +191,8 @@ def _from_layer(graph: nx.Graph) -> Document:
     for key in DEFINITIONS:
         if table := definitions(graph.graph, key):
             values[key] = {name: _scalars(row) for name, row in table.items()}
+    if demands := plain_rows(graph.graph):
+        values[DEMANDS] = demands
     in_pieces = any(has(link.values, (FROM, DUCTS)) for link in links)
     return Document(
         nodes, links, values | {VERSION_KEY: LATER_FORMAT if in_pieces else PLAIN_FORMAT}

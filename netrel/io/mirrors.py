@@ -5,6 +5,8 @@ import re
 from collections.abc import Hashable
 
 from netrel import ledger
+from netrel.attributes.metrics import METRIC_NAMES, join_metrics, same_metrics
+from netrel.attributes.own_demands import UNMODELLED, remark
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
 from netrel.errors import InputError, argument, listing, warn
@@ -67,7 +69,7 @@ def settled(
             f"is one link, use {argument('mirrored', 'merge')}; if it is two, "
             f"{argument('mirrored', 'keep')}."
         )
-    return _merged(links, twins)
+    return _merged(document, links, twins)
 
 
 def _from_one_end(links: list[Link], bundle: list[int], twins: dict[int, int]) -> list[int]:
@@ -144,12 +146,12 @@ def _shown_to_be_one(document: Document, links: list[Link], bundle: list[int]) -
 def _opposite(links: list[Link], bundle: list[int]) -> dict[int, int]:
     """Pair each link with an earlier one the other way, and with an equal one if there is any."""
     pairs: dict[int, int] = {}
-    for alike in (True, False):
+    for likeness in (_with_metrics, _known, None):
         waiting: dict[Hashable, list[int]] = {}
         paired = {*pairs, *pairs.values()}
         for index in (index for index in bundle if index not in paired):
             link = links[index]
-            kind = str(sorted(_known(link.values).items())) if alike else None
+            kind = str(sorted(likeness(link.values).items())) if likeness else None
             if others := waiting.get((link.target, kind)):
                 pairs[index] = others.pop(0)
             else:
@@ -157,12 +159,17 @@ def _opposite(links: list[Link], bundle: list[int]) -> dict[int, int]:
     return pairs
 
 
-def _known(values: Values) -> Values:
+def _with_metrics(values: Values) -> Values:
     return {n: v for n, v in values.items() if n in ATTRIBUTES and n not in DESCRIPTIVE}
 
 
-def _merged(links: list[Link], twins: dict[int, int]) -> list[Link]:
-    links, differing = list(links), []
+def _known(values: Values) -> Values:
+    """What the two listings of a link should agree on. Each way has a metric of its own."""
+    return {n: v for n, v in _with_metrics(values).items() if n not in METRIC_NAMES}
+
+
+def _merged(document: Document, links: list[Link], twins: dict[int, int]) -> list[Link]:
+    links, differing, disputed = list(links), [], []
     for second, first in twins.items():
         one, other = links[first], links[second]
         a, b = _known(one.values), _known(other.values)
@@ -176,8 +183,17 @@ def _merged(links: list[Link], twins: dict[int, int]) -> list[Link]:
         if "risk_groups" in a and "risk_groups" in b:
             groups = (name.strip() for each in (a, b) for name in each["risk_groups"].split(";"))
             values["risk_groups"] = "; ".join(dict.fromkeys(groups))
+        if one.source != other.source:
+            agree = join_metrics(values, one.values, other.values, one.ends, one.one_way)
+        else:
+            agree = same_metrics(one.values, other.values)
+        if not agree:
+            disputed.append(f"{one.source}--{one.target}")
         one_way = one.one_way and other.one_way and one.source == other.source
         links[first] = one._replace(values=values, one_way=one_way)
+    if disputed:
+        doubt = f"Two listings give one way of {listing(disputed)} different metrics. Keep one."
+        remark(document.graph, UNMODELLED, doubt)
     if differing:
         warn(
             f"The two listings of one link differ: {listing(differing)}. The less available was "

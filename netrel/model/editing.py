@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 import networkx as nx
 
 from netrel.attributes.definitions import definitions
+from netrel.attributes.own_demands import leave_out
 from netrel.attributes.quantities import unit_of
 from netrel.attributes.underlay import stack
 from netrel.attributes.unit_columns import unit_columns
@@ -135,7 +136,8 @@ class Editor(Elements):
         if elements:
             self.write_out_members()
         graph.remove_edges_from(edges[e - self.links.start] for e in elements if e in self.links)
-        graph.remove_nodes_from(self.keys[e] for e in elements if e in self.nodes)
+        graph.remove_nodes_from(nodes := [self.keys[e] for e in elements if e in self.nodes])
+        leave_out(graph.graph, nodes)
 
 
 def _rewrite(attributes: Values, owner: str, stale: Collection[str], values: Values) -> None:

@@ -25,6 +25,7 @@ from netrel.model.defaults import refill
 from netrel.model.editing import Editor
 from netrel.model.effects import described, recorded
 from netrel.model.hazards import hazards_of
+from netrel.model.metrics import as_the_link_runs
 from netrel.model.precedence import DEFAULT, DEFAULTED, WHAT_IF
 
 # Each attribute on one of these topics acts by itself.
@@ -154,6 +155,8 @@ def _sorted_out(
         else:
             element, *_ = pieces = _element(editor, name)
             earlier, new = on_elements.get(pieces, {}), _known(changes, editor.role(element), name)
+            if editor.role(element) == LINK and len(pieces) == 1:
+                new = as_the_link_runs(editor, element, name, new)
             if twice := earlier.keys() & new.keys():
                 warn(f"{editor.title(element)} is given {listing(twice)} twice. The last counts.")
             on_elements[pieces] = earlier | new

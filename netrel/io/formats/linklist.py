@@ -2,22 +2,26 @@
 
 import itertools
 import re
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from netrel.attributes.definitions import DEFINITIONS
+from netrel.attributes.own_demands import DEMANDS, DOUBTS, UNMODELLED, remark, remarks, with_unit
 from netrel.attributes.rows import typed
 from netrel.attributes.values import Values, headers_of
 from netrel.attributes.vocabulary import NODE, squeezed, understand
 from netrel.errors import InputError
 from netrel.io.document import VERSION_KEY, Document, Link, Node, ends_of, is_placeholder, text_ids
 from netrel.io.files import check_count
+from netrel.io.formats import pyntm
 from netrel.io.inventories import cable_ends, cables
 from netrel.io.inventories.neighbours import only_cables, with_own_names
 from netrel.io.node_tables import add_nodes
 from netrel.io.source import Source
 from netrel.io.tables.cells import Grid, Sheet
 from netrel.io.tables.columns import Columns
+from netrel.io.tables.demands import DEMAND_LIST, read_demands
 from netrel.io.tables.ends import END_COLUMNS
 from netrel.io.tables.finding import Table, choose, header_row, table, warn_unread
 from netrel.io.tables.layout import Layout
@@ -56,7 +60,7 @@ _NETWORK = Layout(
     "network's attributes", "network", {"key": "attribute", "value": "value"}, ("key",)
 )
 # Their rows have two ends as well, and are no links.
-_OTHER_TABLES = Layout("", "flows requirements traffic demands services", {}, ())
+_OTHER_TABLES = Layout("", "flows requirements services", {}, ())
 _OF_AN_UNDERLAY = re.compile(r"underlay ([1-9]\d?) (.+)", re.IGNORECASE)
 # Gephi's column "Type", or a column "Direction".
 _ONE_WAY = {"directed": True, "oneway": True, "simplex": True, "unidirectional": True}
@@ -112,9 +116,11 @@ def read_layer(source: Source, sheets: list[Sheet]) -> Document:
         check_count(sum(len(each.rows) - 1 - (header_row(each, own) or 0) for each, own in lists))
     for _, cells in link_sheet.rows[:1] if header_row(link_sheet, layout) is None else ():
         cable_ends.refuse_bare_ports(cells)
-    add_links(document, table(link_sheet, layout))
+    add_links(document, links := table(link_sheet, layout))
     if node_sheet:
         add_nodes(document, table(node_sheet, node_layout), declared=False)
+    if pyntm.is_interfaces(links):
+        pyntm.as_circuits(document)
     return document
 
 
@@ -131,12 +137,36 @@ def _read_side_table(document: Document, sheet: Sheet, columns: Columns) -> bool
             return True
     if _NETWORK.names(sheet) and header_row(sheet, _NETWORK) is not None:
         pairs = table(sheet, _NETWORK).rows
-        document.graph |= {str(r["key"]): r["value"] for r in pairs if "key" in r and "value" in r}
+        own = {str(r["key"]): r["value"] for r in pairs if "key" in r and "value" in r}
+        doubts = remarks(document.graph, DOUBTS)
+        document.graph |= own
+        remark(document.graph, DOUBTS, *doubts)
         return True
-    if _OTHER_TABLES.names(sheet):
+    if tunnels := pyntm.unmodelled(sheet):
+        remark(document.graph, UNMODELLED, tunnels)
+    if DEMAND_LIST.names(sheet) and _read_demands(document, sheet):
+        return True
+    if _OTHER_TABLES.names(sheet) or DEMAND_LIST.names(sheet) or pyntm.TUNNELS.names(sheet):
         document.unread.append(f"{sheet.title}, which is not about links")
         return True
     return False
+
+
+def _read_demands(document: Document, sheet: Sheet) -> bool:
+    """Whatever is wrong with them is said only when traffic is asked for."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            if DEMANDS in document.graph:
+                raise InputError("There is another table of demands. Make them one.")
+            found = read_demands(sheet)
+        except InputError as error:
+            remark(document.graph, DOUBTS, f"Not read: {sheet.title}. {error}")
+            return False
+    unit = "Gbit/s" if found.has_unit else ""
+    document.graph[DEMANDS] = [[*ends, with_unit(traffic, unit)] for *ends, traffic in found]
+    remark(document.graph, DOUBTS, *(str(each.message) for each in caught), *found.notes)
+    return True
 
 
 def add_links(document: Document, links: Table) -> None:
@@ -208,7 +238,10 @@ def _sheets(document: Document, layered: bool) -> dict[str, Grid]:
         if key in document.graph:
             first = DEFINITIONS[key]
             sheets[key.replace("_", " ")] = _grid(layout, [first], document.graph[key].items())
-    rest = [item for item in document.graph.items() if item[0] not in DEFINITIONS]
+    if isinstance(demands := document.graph.get(DEMANDS), list):
+        sheets[DEMANDS] = [("source", "target", "traffic"), *demands]
+    apart = (*DEFINITIONS, *sheets.keys() & {DEMANDS})
+    rest = [item for item in document.graph.items() if item[0] not in apart]
     # A bare link list stays one table, which any program reads, unless it would then be doubted.
     pairs = {link[:2] for link in document.links if not link.one_way and link.source != link.target}
     doubted = any(pair[::-1] in pairs for pair in pairs) or any(map(is_placeholder, ids.values()))

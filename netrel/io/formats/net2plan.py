@@ -4,19 +4,23 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
+from typing import Any
 
 from netrel import ledger
 from netrel.attributes.geography import positions
+from netrel.attributes.metrics import join_metrics
+from netrel.attributes.own_demands import DEMANDS, DOUBTS, UNMODELLED, remark, with_unit
 from netrel.attributes.quantities import GIGABITS, unit_key
 from netrel.attributes.values import Values
 from netrel.errors import argument, listing, plural, warn
 from netrel.io.document import Document, Link, Node
-from netrel.io.formats.net2plan_file import Item, Layer, Plan
+from netrel.io.formats.net2plan_file import Item, Layer, Plan, first_demands
 from netrel.io.leftovers import pass_over
 from netrel.io.source import Source
 
 # That which netrel takes for a link with no latency, in km a second.
 _USUAL_SPEED = 200_000
+_ENDS = ("ingressNodeId", "egressNodeId")
 Pair = list[Item]  # a link and its like in the other direction, if it has one
 
 
@@ -39,6 +43,7 @@ def read(source: Source) -> Document:
     usual = next((n for n in lowest if layers.real(plan.layers[n])), lowest[0])
     chosen = plan.layers[source.choose_layer(names, "layer", usual)]
     document = layers.document(chosen)
+    layers.add_demands(document, chosen)
     document.unread += leftovers.unread
     document.unread += [
         f"the layer {layer.name!r}, which {argument('layer')} reads"
@@ -47,6 +52,13 @@ def read(source: Source) -> Document:
     ]
     document.upper_layers = [layer.name for layer in plan.layers if _below(layer)]
     return document
+
+
+def demands_by_position(source: Source) -> list[list[Any]]:
+    """Those of a file of version 1 that has no nodes."""
+    assert source.xml is not None
+    demands = first_demands(source.xml) if source.xml.find("physicalTopology/node") is None else []
+    return [[*map(each.get, _ENDS), with_unit(each["offeredTraffic"], "")] for each in demands]
 
 
 def _below(layer: Layer) -> Layer | None:
@@ -103,6 +115,8 @@ class _Layers:
         _mind_directions(pairs)
         for pair in pairs:
             values = _values(pair) | {"id": pair[0].id} | _figures(pair, layer)
+            if len(pair) > 1:
+                join_metrics(values, pair[0].values, pair[1].values, pair[0].ends, one_way=True)
             values |= _latency(pair) if speeds - {None, _USUAL_SPEED} else {}
             if below and pair[0].carrier is below and (route := _carried_by(pair[0], hops)):
                 values["carried_by"] = route
@@ -112,6 +126,41 @@ class _Layers:
         used = {name for row in rows for name in row.get("risk_groups", "").split("; ")}
         document.graph["risk_groups"] = {n: r for n, r in self._plan.groups.items() if n in used}
         return document
+
+    def add_demands(self, document: Document, layer: Layer) -> None:
+        """A layer that names only one of its two units keeps the proportion of its figures."""
+        graph, named = document.graph, layer.traffic_unit.strip() or layer.unit.strip()
+        is_rate = unit_key(named) in GIGABITS
+        has_capacities = any("capacity" in link.values for link in document.links)
+        is_bare = not is_rate or (has_capacities and not layer.unit.strip())
+        if named and is_bare and GIGABITS.get(unit_key(named)) != 1:
+            remark(graph, DOUBTS, f"The demands are in {named}, and stand as they are written.")
+        rows = []
+        for demand in layer.demands.values():
+            ends = [demand.get(end, "") for end in _ENDS]
+            if self._plan.virtual.isdisjoint(ends):
+                traffic = with_unit(demand.get("offeredTraffic"), "" if is_bare else named)
+                rows.append([*(self._names.get(end, end) for end in ends), traffic])
+        if rows:
+            graph[DEMANDS] = rows
+        if anycast := len(layer.demands) - len(rows):
+            remark(graph, DOUBTS, f"Left out: {plural(anycast, 'demand')} of virtual nodes.")
+        if layer.coupled:
+            remark(
+                graph,
+                DOUBTS,
+                f"The demands of {layer.name!r} carry {plural(layer.coupled, 'link')} of a layer "
+                "above, and are not that layer's traffic. Choose it, if you mean that.",
+            )
+        if layer.unmodelled:
+            remark(
+                graph,
+                UNMODELLED,
+                f"The file has {' and '.join(layer.unmodelled)}, which netrel does not model. Its "
+                "unicast demands follow the shortest paths.",
+            )
+        if any(each.demands for each in self.taken[1:]):
+            document.unread.append("the demands of the layers below")
 
     def _open_bundles(self, document: Document, layer: Layer) -> None:
         """A bundle is no link beside its members. What takes it down takes them down."""

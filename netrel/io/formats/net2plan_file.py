@@ -40,11 +40,12 @@ _LINK = Shape(
     _ATTRIBUTE,
 )
 _LAYER = Shape(
-    "id name linkCapacityUnitsName",
-    "description demandTrafficUnitsName isDefaultLayer defaultNodeIconURL attribute tag demand "
+    "id name linkCapacityUnitsName demandTrafficUnitsName",
+    "description isDefaultLayer defaultNodeIconURL attribute tag "
     "multicastDemand multicastTree hopByHopRouting protectionSegment",
     {
         "link": _LINK,
+        "demand": Shape("", "attribute tag", open=True),
         "route": _ROUTE,
         "sourceRouting": Shape("", "protectionSegment", {"route": _ROUTE}),
     },
@@ -74,6 +75,11 @@ _NETWORK = Shape(
         "srgInfo": Shape(inside={"srg": _SRG}),
     },
 )
+_UNMODELLED = {
+    "route": "explicit routes",
+    "forwardingRule": "forwarding rules",
+    "multicastDemand": "multicast demands",
+}
 _FIRST_NAMES = {"linkCapacityInErlangs": "capacity", "linkLengthInKm": "lengthInKm"}
 _FIRST_OWN = ("name", "xCoord", "yCoord", "originNodeId", "destinationNodeId", *_FIRST_NAMES)
 
@@ -103,6 +109,10 @@ class Layer:
     name: str
     unit: str
     links: list[Item]
+    traffic_unit: str = ""
+    demands: dict[Key, dict[str, str]] = field(default_factory=dict)  # less those of bundles
+    coupled: int = 0  # so many of them carry the links of a layer above
+    unmodelled: list[str] = field(default_factory=list)
 
 
 def _number(text: str, name: str, owner: str) -> float:
@@ -155,6 +165,12 @@ class Plan:
         layer = Layer(
             tag.get("name") or f"layer {number}", tag.get("linkCapacityUnitsName", ""), links
         )
+        layer.traffic_unit = tag.get("demandTrafficUnitsName", "")
+        for place, demand in enumerate(tag.findall("demand")):
+            layer.demands[self._key(own, demand.get("id", f"#{place}"))] = demand.attrib
+        layer.unmodelled = [
+            what for name, what in _UNMODELLED.items() if next(tag.iter(name), None) is not None
+        ]
         routes = defaultdict(list)
         for route in (*tag.iter("route"), *tag.iter("multicastTree")):
             names = ("currentPath", "seqLinks", "currentSetLinks", "linkIds")
@@ -203,6 +219,10 @@ class Plan:
                 )
                 continue
             link.carrier, link.routes = carried
+            if tag.tag == "sameLayerCouplingDemand":
+                link.carrier.demands.pop(self._key(tag.get("lowerLayerId"), demand), None)
+            else:
+                link.carrier.coupled += 1
             if tag.tag == "layerCouplingMulticastDemand":
                 link.routes = [_branch(tree, link.ends[1]) for tree in link.routes]
 
@@ -225,6 +245,14 @@ def _is_virtual(node: Element) -> bool:
     return any("INDICATIONVIRTUAL" in tag.get("value", "") for tag in node.findall("tag"))
 
 
+def first_demands(root: Element) -> list[dict[str, str]]:
+    """Those of version 1, under their later names."""
+    return [
+        tag.attrib | {"offeredTraffic": tag.get("offeredTrafficInErlangs", "")}
+        for tag in root.findall("demandSet/demandEntry")
+    ]
+
+
 def _as_later(root: Element, topology: Element) -> Element:
     """A file of version 1, laid out as the later ones are."""
     later = Element("network")
@@ -234,6 +262,7 @@ def _as_later(root: Element, topology: Element) -> Element:
             later.append(item := Element(kind, own, id=str(number)))
             extra = ((name, v) for name, v in tag.attrib.items() if name not in _FIRST_OWN)
             item.extend(Element("attribute", key=name, value=value) for name, value in extra)
+    later.extend(Element("demand", each) for each in first_demands(root))
     for number, tag in enumerate(root.findall("srgInfo/srg")):
         times = {
             f"meanTimeTo{n}InHours": required(tag, t)

@@ -8,11 +8,12 @@ from typing import Any
 
 from netrel.attributes import suspects
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, MAX_NESTING, parse_json, too_deep
+from netrel.attributes.own_demands import DEMANDS, plain_rows
 from netrel.attributes.underlay import MAX_LAYERS, UNDERLAY_KEY
 from netrel.attributes.values import Values, headers_of
 from netrel.errors import InputError, warn
 from netrel.io.document import Document, Link, Node, ends_of, text_ids
-from netrel.io.leftovers import Shape, account_for
+from netrel.io.leftovers import Shape, account_for, pass_over
 from netrel.io.source import Source
 
 # NetJSON and others keep an element's attributes one level down.
@@ -44,6 +45,8 @@ def from_data(data: Values) -> Document:
     document = Document(graph={k: v for k, v in data.items() if k not in _STRUCTURE} | graph)
     # Other values become the graph's attributes. Lists and objects may be more of the network.
     nested = {key: value for key, value in data.items() if isinstance(value, list | dict)}
+    if DEMANDS in nested and plain_rows(nested):
+        pass_over(Document(), f"{DEMANDS!r} in the file", nested.pop(DEMANDS))  # for failure data
     account_for(document, [nested], _FILE, "the file")
     document.no_parallel_links = data.get("multigraph") is False
 

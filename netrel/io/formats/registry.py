@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from types import ModuleType
 
 from netrel.errors import InputError, listing
 from netrel.io.document import Document
@@ -21,6 +22,7 @@ from netrel.io.formats import (
     net2plan,
     nodelink,
     ofds,
+    repetita,
     sndlib,
 )
 from netrel.io.maps.writing import MAP_ENDINGS
@@ -28,7 +30,7 @@ from netrel.io.source import Source
 from netrel.io.tables.writing import TABLE_ENDINGS
 
 READERS = (
-    maps, graphml, gexf, drawio, net2plan, sndlib, ofds, gnpy, nodelink, dot, gml,
+    maps, graphml, gexf, drawio, net2plan, sndlib, repetita, ofds, gnpy, nodelink, dot, gml,
     containerlab, edgelist, linklist,
 )  # fmt: skip
 Writer = Callable[[Document], bytes]
@@ -48,14 +50,19 @@ WRITERS: dict[str, Writer] = {
 }
 
 
+def reader_of(source: Source) -> ModuleType | None:
+    with laid_out():
+        return next((reader for reader in READERS if reader.fits(source)), None)
+
+
 def lacks_header(source: Source) -> bool:
     """Whether the file is a table whose columns have only numbers to go by."""
-    return next((reader for reader in READERS if reader.fits(source)), None) is edgelist
+    return reader_of(source) is edgelist
 
 
 def read(source: Source) -> Document:
     with laid_out():
-        reader = next((reader for reader in READERS if reader.fits(source)), None)
+        reader = reader_of(source)
         if document := reader.read(source) if reader else None:
             nodelink.take_out_underlay(document)
     if document is None:

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from netrel import ledger
 from netrel.attributes.geography import Place, positions
+from netrel.attributes.own_demands import DEMANDS, DOUBTS, remark, with_unit
 from netrel.errors import InputError
 from netrel.io.document import Document, Link, Node
 from netrel.io.files import MAX_ELEMENTS, check_count
@@ -17,6 +18,7 @@ _EMPTY = r"(?:\s*\(\s*\))*"
 _NODE = re.compile(rf"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\))?{_EMPTY}")
 _LINK = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*([^\s(]*)(.*)")
 _COSTS = re.compile(rf"[-+\d.eE\s]*(?:\([-+\d.eE\s]*\))?{_EMPTY}")
+_DEMAND = re.compile(r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*\S+\s+(\S+)\s*(\S*)")
 _IDLE_SECTIONS = ("META", "DEMANDS", "ADMISSIBLE_PATHS")
 _TEXT = Shape()
 _XML_NODE = Shape("id", inside={"coordinates": Shape(inside={"x": _TEXT, "y": _TEXT})})
@@ -36,9 +38,13 @@ _STRUCTURE = Shape(
     }
 )
 _XML = Shape(
-    "version",
-    "demands",
+    "version demands",
+    "",
     {"meta": Shape("", "granularity time origin", {"unit": _TEXT}), "networkStructure": _STRUCTURE},
+)
+_DEMAND_PARTS = ("source", "target", "demandValue", "maxPathLength")
+_XML_DEMANDS = Shape(
+    inside={"demand": Shape(" ".join(("id", *_DEMAND_PARTS)), "routingUnit admissiblePaths")}
 )
 _UNITS = {"MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s", "KBITPERSEC": "kbit/s"}
 
@@ -125,6 +131,7 @@ def _native(text: str) -> Document:
         document.links.append(_link(name, source, target, installed, unit))
         if not _COSTS.fullmatch(rest):
             pass_over(document, f"the end of the link {name!r}", _words(rest), "its end")
+    _take_demands(document, sections, unit)
     for name, entries in sections.items():
         words = _words(" ".join(line for _, line in entries if name not in _IDLE_SECTIONS[1:]))
         if name == "META" and unit:
@@ -134,6 +141,40 @@ def _native(text: str) -> Document:
                 document, f"the section {name}", words, None if name in _IDLE_SECTIONS else name
             )
     return document
+
+
+def _take_demands(
+    document: Document, sections: dict[str, list[tuple[int, str]]], unit: str
+) -> None:
+    demands = {number: _DEMAND.fullmatch(line) for number, line in sections.get("DEMANDS", ())}
+    if faulty := [number for number, match in demands.items() if not match]:
+        remark(document.graph, DOUBTS, f"Line {faulty[0]} is not an entry of DEMANDS. Mend it.")
+    elif demands:
+        del sections["DEMANDS"]
+        rows = [match.groups() for match in demands.values() if match]
+        has_paths = any(
+            re.search(r"\(.*\w.*\)", e) for _, e in sections.get("ADMISSIBLE_PATHS", ())
+        )
+        _add_demands(document, rows, unit, has_paths)
+
+
+def _add_demands(
+    document: Document, rows: list[tuple[str, ...]], unit: str, has_paths: bool
+) -> None:
+    """Each row has a source, a target, a value, and the most links that its path may have."""
+    rate = _UNITS.get(unit, "")
+    document.graph[DEMANDS] = [[*row[:2], with_unit(row[2], rate)] for row in rows]
+    limits = ["admissible paths"] * has_paths
+    limits += ["limits on a path's length"] * any(row[3] not in ("", "UNLIMITED") for row in rows)
+    if limits:
+        remark(
+            document.graph,
+            DOUBTS,
+            f"The demands have {' and '.join(limits)}, which netrel does not model. All traffic "
+            "follows the shortest paths.",
+        )
+    if unit and not rate:
+        remark(document.graph, DOUBTS, f"The unit {unit} is not known. Figures stand as written.")
 
 
 def _words(text: str) -> dict[str, None]:
@@ -158,6 +199,11 @@ def _xml(root: Element) -> Document:
             for part in ("source", "target", "preInstalledModule/capacity")
         )
         document.links.append(_link(required(tag, "id"), source, target, installed, unit))
+    if demands := root.findall("demands/demand"):
+        rows = [tuple(tag.findtext(part, "").strip() for part in _DEMAND_PARTS) for tag in demands]
+        has_paths = root.find("demands/demand/admissiblePaths/admissiblePath") is not None
+        _add_demands(document, rows, unit, has_paths)
+    account_for(document, root.findall("demands"), _XML_DEMANDS, "<demands>")
     mind_version("SNDlib's", root.get("version", "1.0"), ["1.0"])
     account_for(document, [root], _XML, "<network>")
     return document

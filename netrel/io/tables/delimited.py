@@ -12,7 +12,8 @@ from netrel.io.tables.cells import GUARDED, MAX_TITLE_ROWS, Sheet, check_cells, 
 
 # A row of one such cell starts another sheet.
 _SECTION = re.compile(
-    r"\[((?:underlay \d+ )?(?:links|nodes|equipment|risk groups|network)|flows|requirements)\]",
+    r"\[((?:underlay \d+ )?(?:links|nodes|equipment|risk groups|network|demands)"
+    r"|flows|requirements)\]",
     re.I,
 )
 _WIDE_GAP = re.compile(r"[ \t]*(?:  |\t)[ \t]*")
