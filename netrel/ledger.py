@@ -158,6 +158,11 @@ def _by_type(run: Ledger) -> str | None:
     return f"{argument('json')} has the sums by type too" if "json" in run.given else None
 
 
+def _with_demands(run: Ledger) -> str | None:
+    """A report has traffic only if there are demands."""
+    return f"there are no demands. Give {argument('demands')}" if run.question == "report" else None
+
+
 _NO_PHASE = "nothing on the path takes time to serve a message"
 _REASONS: dict[str, Reason] = {
     # Reading
@@ -196,6 +201,12 @@ _REASONS: dict[str, Reason] = {
     "propose": _always("every requirement is met, or nothing that it could add would help"),
     "spare_cost": _only_with("propose", "no spare was proposed that needed a price"),
     "link_cost": _only_with("propose", "no link was proposed"),
+    # Traffic
+    "demand_unit": _always("it is for the file that --demands names"),
+    "both_ways": _with_demands,
+    "growth": _with_demands,
+    "max_utilisation": _with_demands,
+    "metric": _with_demands,
     # What is shown
     "top": _top,
     "by_type": _by_type,

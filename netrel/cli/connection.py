@@ -2,9 +2,6 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,6 +17,7 @@ from netrel.analysis.question import reads
 from netrel.analysis.weak_points.weakest_paths import MAX_LISTED, USUAL_TOP, weakest_paths
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
+from netrel.cli.cluster import Scheduler, cluster
 from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED
 from netrel.cli.job import Job
@@ -188,25 +186,6 @@ def _weakest(job: Job, direction: Direction, top: int | None) -> tuple[list[Any]
     return list(found.paths), found.count, found.count_is_complete
 
 
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install netrel with its extra, [dask].") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from None
-    with client:
-        if not client.nthreads():
-            raise InputError(f"The Dask scheduler at {address} has no workers. Start some.")
-        yield client.get_executor(pure=False)
-
-
 @command(Service, Precision, *DATA)
 def pairs(
     job: Job,
@@ -220,9 +199,7 @@ def pairs(
     ] = None,
     plot: Annotated[Path | None, option("FILE", "Draw a map of the weakest directions.")] = None,
     heat_map: Annotated[Path | None, option("FILE", "Draw a heat map of all.")] = None,
-    scheduler: Annotated[
-        str | None, option("ADDRESS", "Run on this Dask scheduler's workers.")
-    ] = None,
+    scheduler: Scheduler = None,
     json: o.Json = False,
 ) -> None:
     """Every direction, worst first.
@@ -238,7 +215,7 @@ def pairs(
     job.out.will_tabulate(output)
     job.out.will_write(pictures=[plot, heat_map])
     network = job.network
-    with _cluster(scheduler) as executor:
+    with cluster(scheduler) as executor:
         found = pairs_among(network, terminals or None, job.routing, job.options, executor)
     for pair in itertools.islice(found, 20):
         if job.mind_one_way(Direction.named(network, *pair)):

@@ -10,7 +10,7 @@ from netrel.analysis.question import network_of, reads
 from netrel.attributes.records import Flow
 from netrel.attributes.vocabulary import Topic
 from netrel.cli import overrun
-from netrel.cli.options import Defaults, Ground, Reading, WhatIf, unpacked
+from netrel.cli.options import Defaults, Ground, Matrix, Reading, WhatIf, unpacked
 from netrel.errors import InputError, warn
 from netrel.io.records.flows import load_flows
 from netrel.io.topology import Files, ReadingOptions, read_files
@@ -131,11 +131,11 @@ class Inputs:
             values[name][key] = value
         return values
 
-    def notes(self) -> list[str]:
+    def notes(self, matrix: Matrix) -> list[str]:
         """The data options, for a reader who did not see the command."""
         given = []
         options = vars(self.defaults) | vars(self.reading) | vars(self.ground) | vars(self.what_if)
-        for name, value in (options | {"keep_routes": self.keep_routes}).items():
+        for name, value in (options | vars(matrix) | {"keep_routes": self.keep_routes}).items():
             flag = "--" + name.removesuffix("_values").replace("_", "-")
             for each in value if isinstance(value, list) else [value] if value else []:
                 words = str(getattr(each, "name", each)).replace("\0", " ")

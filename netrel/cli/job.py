@@ -16,7 +16,7 @@ from netrel.attributes.vocabulary import Topic
 from netrel.cli import ends, overrun
 from netrel.cli.console import LIMIT_REACHED, Console, session
 from netrel.cli.inputs import Inputs
-from netrel.cli.options import Defaults, Ground, Precision, Reading, Service, WhatIf
+from netrel.cli.options import Defaults, Ground, Matrix, Precision, Reading, Service, WhatIf
 from netrel.cli.outputs import Outputs
 from netrel.engine import budget
 from netrel.errors import InfeasibleError
@@ -39,6 +39,9 @@ class Job:
         self._started = budget.clock()  # so that reading the files counts towards the time limit
         self.console, self.routing = console, service.routing()
         self.inputs = Inputs(file, reading, ground, defaults, what_if, service.keep_routes)
+        self.matrix: Matrix = given.get(Matrix, Matrix())
+        if self.matrix.demands:
+            self.inputs.reads(self.matrix.demands)
         self.out = Outputs(console, self.inputs.paths)
 
     @functools.cached_property

@@ -200,12 +200,35 @@ class Ground:
     ] = None
 
 
+@dataclass(frozen=True)
+class Matrix:
+    heading = "Traffic matrix (default: the demands in the network's file)"
+    demands: Annotated[
+        Path | None, option("FILE", "A list of source, target and traffic, or a square matrix.")
+    ] = None
+    demand_unit: Annotated[
+        str | None, option("UNIT", "Of demands that name none, as in Mbit/s.")
+    ] = None
+    gravity: Annotated[
+        str | None, option("ATTRIBUTE", "Model the demands, with this as each node's weight.")
+    ] = None
+    total: Annotated[str | None, option("GBIT/S", "The sum of the modelled demands.")] = None
+    both_ways: Annotated[bool, flag("--both-ways", "Each demand also flows back.")] = False
+    growth: Annotated[str | None, option("X", "Multiply every demand by this.")] = None
+    max_utilisation: Annotated[
+        str | None, option("U", "A link is overloaded above this, as in 80%. Default: 100%.")
+    ] = None
+    metric: Annotated[
+        str | None, option("km|hops", "Route by this, in place of the links' metrics.")
+    ] = None
+
+
 # What every command that reads a network takes.
 DATA = (Defaults, WhatIf, Reading, Ground)
 
 
 # In the help, the everyday ones come first.
 HEADINGS = (
-    *(group.heading for group in (Defaults, Service, WhatIf, Reading, Ground, Precision)),
+    *(group.heading for group in (Matrix, Defaults, Service, WhatIf, Reading, Ground, Precision)),
     MESSAGES["rich_help_panel"],
 )

@@ -1,11 +1,12 @@
 """What a command prints and writes, and the checks before it does."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from netrel.analysis.connection.overview import census
-from netrel.analysis.tabular import Tabular, grid
+from netrel.analysis.tabular import Tabular
 from netrel.cli import streams
 from netrel.cli.console import Console
 from netrel.engine import budget
@@ -52,23 +53,32 @@ class Outputs:
         self, json: bool, record: Any, lines: Callable[[], Iterable[str]], counted: Network | None
     ) -> None:
         """Print the result, and how many of the `counted` network's elements never fail."""
-        self.console.clear()
         if json:
             text = as_json.document(record | ({"census": census(counted)} if counted else {}))
         else:
             tail = footer(census(counted)) if counted else []
             text = "\n".join(map(clean, [*lines(), *tail]))
+        self.print([text])
+
+    def print(self, pieces: Iterable[str]) -> None:
+        self.console.clear()
         budget.hold_clock(True)  # a pager takes the text only as fast as its user reads
         try:
-            streams.out(text)
+            for piece in pieces:
+                streams.out(piece)
         finally:
             budget.hold_clock(False)
 
     def tabulate(self, found: Tabular, name: str, path: Path | None) -> None:
         if path:
-            with naming(path):
-                write_bytes(path, write_sheets({name: grid(found)}, suffix(path)))
-            self.wrote(path)
+            self.write_tables({name: found._table()}, path)
+
+    def write_tables(self, tables: Mapping[str, tuple[Any, Iterable[Any]]], path: Path) -> None:
+        """Each is its headers and its rows, which are read only as they are written."""
+        grids: Any = {name: chain([headers], rows) for name, (headers, rows) in tables.items()}
+        with naming(path):
+            write_bytes(path, write_sheets(grids, suffix(path)))
+        self.wrote(path)
 
     def wrote(self, path: Path) -> None:
         self.console.say("Wrote", path)

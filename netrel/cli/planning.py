@@ -9,8 +9,9 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED, NOT_MET
+from netrel.cli.demands import demands_of, study_of
 from netrel.cli.job import Job
-from netrel.cli.options import DATA, Precision, Service, flag, option
+from netrel.cli.options import DATA, Matrix, Precision, Service, flag, option
 from netrel.errors import InfeasibleError, InputError, warn
 from netrel.io.files import write_bytes
 from netrel.model.direction import Direction
@@ -163,7 +164,7 @@ def design(
         raise typer.Exit(LIMIT_REACHED)
 
 
-@command(Service, Precision, *DATA)
+@command(Service, Matrix, Precision, *DATA)
 def report(
     job: Job,
     output: Annotated[Path, option("FILE", "The HTML page.", "--output", "-o")],
@@ -190,10 +191,13 @@ def report(
     check_name(output)
     network = job.network
     named = job.direction(source, target) if source is not None or job.routing.routes else None
-    found = dossier(network, named, required, job.routing, job.options, error_factor)
+    demands, study = demands_of(job), None if job.matrix == Matrix() else study_of(job.matrix)
+    found = dossier(
+        network, named, required, job.routing, job.options, error_factor, demands, study
+    )
     job.console.note(*found.overview.notes)
     job.settle()
-    notes = [*job.console.said, *job.inputs.notes()]
+    notes = [*job.console.said, *job.inputs.notes(job.matrix)]
     job.out.is_drawing = True
     write_bytes(output, page(network, found, job.inputs.file.name, notes).encode())
     job.out.wrote(output)

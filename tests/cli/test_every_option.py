@@ -52,6 +52,8 @@ duct,500000,10
     "area.geojson": '{"type": "Feature", "properties": {"mtbf": 900, "mttr": 4}, "geometry": '
     '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}}',
     "twin.csv": "from,to,availability\nA,x,0.9\n",
+    "matrix.csv": "source,target,traffic\nA,B,12\nx,z,3\n",
+    "other-matrix.csv": "source,target,traffic\nB,y,7\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
 # The least that each command needs.
@@ -68,6 +70,7 @@ BASE = {
     "design": "net.csv --require A B 0.99999",
     "pairs": "net.csv",
     "connectivity": "net.csv",
+    "traffic": "net.csv --demands matrix.csv",
     "ducts": "north.kmz south.kmz",
     "disasters": "two-routes.geojson A B --radius 1km --link-availability 0.99",
     "sla": "net.csv --samples 3000",
@@ -149,6 +152,14 @@ VALUES = {
     "--spare-cost": "3",
     "--link-cost": "3",
     "--scheduler": "nowhere://",
+    "--demands": "other-matrix.csv",
+    "--demand-unit": "Mbit/s",
+    "--gravity": "service_time --total 30",
+    "--total": "30",
+    "--growth": "1.5",
+    "--max-utilisation": "50%",
+    "--metric": "km",
+    "--single": "groups",
     "--level": "0.999",
     "--period": "year",
     "--credit": "0.999=10",

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from netrel.analysis.connection.overview import Overview, overview
 from netrel.analysis.connection.pair_table import Pairs
@@ -22,6 +23,7 @@ from netrel.analysis.planning.check import (
     resolved,
 )
 from netrel.analysis.planning.report_risk import Risk, risks, same_ends
+from netrel.analysis.planning.report_traffic import Loading, loading
 from netrel.analysis.planning.what_if_diagram import Recorded, recorded
 from netrel.analysis.question import about_everything, between, direction_of, reads
 from netrel.analysis.result import Result
@@ -37,6 +39,9 @@ from netrel.engine.sweep.ordering import remembering
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
+
+if TYPE_CHECKING:
+    from netrel.analysis.traffic.traffic import TrafficOptions
 
 _DIRECTIONS, _BEST = 20, 3
 # No formula of more failing elements than this is short.
@@ -62,6 +67,7 @@ class Dossier:
     directions_routing: Routing
     recorded: Recorded | None
     risks: list[Risk]
+    loading: Loading | None
 
 
 @remembering()
@@ -72,6 +78,8 @@ def dossier(
     routing: Routing,
     options: Options,
     error_factor: Quantity = None,
+    demands: Any = None,
+    study: "TrafficOptions | None" = None,
 ) -> Dossier:
     """Without a `named` direction, the one furthest from its requirement, or else the worst."""
     reads(Topic.SUBSCRIBERS | Topic.CANDIDATES | Topic.SPREAD | Topic.PICTURE | Topic.TYPES)
@@ -96,6 +104,7 @@ def dossier(
         direction, because = _furthest(wanted, check)
     else:
         direction, because = _worst(network, nodes, routing, pairs)
+    loads = loading(network, demands, study, options.for_one_of(3))
     finder = finder_for(direction) if has_paths(direction) else None
     summary = overview(direction, options.for_one_of(4), _BEST, finder)
     found = importances(direction, options.for_one_of(2))
@@ -122,6 +131,7 @@ def dossier(
         pairs.routing if pairs else routing,
         recorded(direction, options.for_one_of(2).budget()),
         risks(direction, summary.result, wanted, error_factor, options),
+        loads,
     )
 
 

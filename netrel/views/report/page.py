@@ -35,14 +35,15 @@ from netrel.views.formulas import plain as formula_text
 from netrel.views.plots.courses import drawn_for
 from netrel.views.plots.path_map import caption
 from netrel.views.report.cells import cell
+from netrel.views.report.detours import embedded_detours
 from netrel.views.report.drawing import drawing, figures
 from netrel.views.report.embedding import LIMIT, embedded
-from netrel.views.text import direction_text, network_text, risk_text
+from netrel.views.text import direction_text, network_text, risk_text, traffic_text
 
 _ROWS, _DATA_ROWS = 15, 300
 # Of an unavailability. The data behind a report are seldom good for more.
 _DIGITS = 4
-_SCRIPTS = ("map.js", "rows.js", "what_if.js")
+_SCRIPTS = ("map.js", "rows.js", "what_if.js", "traffic.js")
 _SIGNS = {"*": "\u2009", "+": " +\u00a0", "-": "\u00a0− ", "/": "/"}
 
 
@@ -56,6 +57,7 @@ def report(
     requirements: Requirements | None = None,
     title: str | None = None,
     error_factor: Quantity = None,
+    demands: Any = None,
     tolerance: float | None = None,
     exact: bool = False,
     time_limit: float | None = None,
@@ -77,6 +79,8 @@ def report(
         By default the graph's name.
     error_factor : float, optional
         As for `uncertainty`.
+    demands : optional
+        As for `traffic`. With these, or with the graph's own, the page has a section on traffic.
     tolerance, exact, time_limit, memory_limit, routing
         As for `availability`.
 
@@ -97,7 +101,7 @@ def report(
         raise InputError("Give both source and target, as routes also need; or give neither.")
     named = None if source is None else direction_of(network, source, target, routing)
     options = Options("auto", tolerance, exact, time_limit, memory_limit)
-    found = dossier(network, named, requirements, routing, options, error_factor)
+    found = dossier(network, named, requirements, routing, options, error_factor, demands)
     html = page(network, found, title or str(network.graph.name or "the network"), settle())
     if path is not None:
         write_bytes(path, html.encode())
@@ -143,6 +147,8 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
         text=text,
         network_text=network_text,
         risk_text=risk_text,
+        traffic_text=traffic_text,
+        detours=embedded_detours(network, found.loading),
         availability_text=functools.partial(availability_text, digits=_DIGITS),
         level=functools.partial(text.level, digits=_DIGITS),
         marks=marks,

@@ -17,7 +17,7 @@ def fields(record: Any, *left_out: str) -> dict[str, Any]:
     return {name: getattr(record, name) for name in names if name not in left_out}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None  # JSON has no infinity
     if isinstance(value, int) and value >= _TOO_LONG:
@@ -29,9 +29,9 @@ def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         value = fields(value)
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
-    return [_plain(each) for each in value] if isinstance(value, list | tuple) else str(value)
+        return {str(key): plain(each) for key, each in value.items()}
+    return [plain(each) for each in value] if isinstance(value, list | tuple) else str(value)
 
 
 def document(value: Any) -> str:
-    return json.dumps(_plain(value), indent=2, allow_nan=False)
+    return json.dumps(plain(value), indent=2, allow_nan=False)
