@@ -1,12 +1,11 @@
 """What a command prints and writes, and the checks before it does."""
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from netrel.analysis.connection.overview import census
-from netrel.analysis.tabular import Tabular
+from netrel.analysis.tabular import Tabular, grid
 from netrel.cli import streams
 from netrel.cli.console import Console
 from netrel.engine import budget
@@ -71,11 +70,9 @@ class Outputs:
 
     def tabulate(self, found: Tabular, name: str, path: Path | None) -> None:
         if path:
-            self.write_tables({name: found._table()}, path)
+            self.write_tables({name: grid(found)}, path)
 
-    def write_tables(self, tables: Mapping[str, tuple[Any, Iterable[Any]]], path: Path) -> None:
-        """Each is its headers and its rows, which are read only as they are written."""
-        grids: Any = {name: chain([headers], rows) for name, (headers, rows) in tables.items()}
+    def write_tables(self, grids: Mapping[str, Any], path: Path) -> None:
         with naming(path):
             write_bytes(path, write_sheets(grids, suffix(path)))
         self.wrote(path)

@@ -1,5 +1,6 @@
 """The command that routes a matrix of demands through every failure."""
 
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,7 +103,8 @@ def _write_tables(job: Job, found: "Traffic", path: Path) -> None:
     """A text file holds one table, so that any program can read it."""
     from netrel.analysis.traffic.tables import tables
 
-    sheets, apart = tables(found), {}
+    sheets = {name: chain([headers], rows) for name, (headers, rows) in tables(found).items()}
+    apart = {}
     if suffix(path) != ".xlsx":
         apart = {name: _beside(path, name) for name in ("demands", "failures")}
     elif len(found.demands) > _MOST_IN_A_SHEET:

@@ -5,12 +5,17 @@ import re
 import shlex
 
 import pytest
-from networks import CASES, close, table
+from networks import CASES, OUTSIDE, close, needs_outside_data, table
 
 ROWS = [
     pytest.param(CASES / folder, row, id=f"{folder}: {row['arguments']}")
     for folder in ("ordinary", "given", "specifications", "logs", "maps")
     for row in table(CASES / folder / "expected.csv")
+]
+_TRAFFIC = OUTSIDE / "traffic" / "expected.csv"
+ROWS += [
+    pytest.param(_TRAFFIC.parent, row, id=row["arguments"], marks=needs_outside_data)
+    for row in (table(_TRAFFIC) if _TRAFFIC.exists() else [{"arguments": "traffic"}])
 ]
 
 

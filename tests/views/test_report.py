@@ -297,3 +297,40 @@ document.querySelector("iframe").onload = ({target}) => {
     )
     assert found == [True, [], True, True]
     assert not re.findall(r"\b0\.9\d{10,}", re.sub("<[^>]*>", " ", page))
+
+
+# Clicks a link twice: it goes out, and comes back.
+DETOUR = """<!DOCTYPE html><iframe src="report.html" width="1300" height="900"></iframe><pre></pre>
+<script>document.querySelector("iframe").onload = ({target}) => {
+  const page = target.contentDocument, all = (query) => [...page.querySelectorAll(query)];
+  const links = all("#map .link"), twins = all("#reach path");
+  const haloed = (name) => links.filter((_, at) => twins[at].matches(name)).map((e) => e.textContent);
+  const click = () => {
+    twins[links.findIndex((link) => link.textContent === "A--B")]
+      .dispatchEvent(new MouseEvent("click", {bubbles: true}));
+    return {
+      brief: all("#detour-brief")[0].textContent,
+      rows: all("#detour-rows tr").map((row) => [...row.cells].map((cell) => cell.textContent)),
+      gains: haloed(".gains"), overloaded: haloed(".overloaded"), foreign: all("img").length,
+    };
+  };
+  document.querySelector("pre").textContent = JSON.stringify([click(), click()]);
+};</script>"""
+
+
+@needs_browser
+def test_a_click_on_a_link_shows_where_its_traffic_goes(write, tmp_path):
+    ring = nx.Graph()
+    nx.add_cycle(ring, "ABCD", capacity=10, availability=0.99)
+    ring.nodes["D"]["label"] = name = MARKUP["1"]
+    ring.edges["C", "D"]["capacity"] = 20
+    netrel.report(ring, path=tmp_path / "report.html", demands=[("A", "C", 8), ("A", "B", 4)])
+    out, back = in_browser(write, DETOUR)
+    assert out["rows"] == [
+        [f"A > {name}", "4", "12", "120.0%"],
+        [f"{name} > C", "4", "12", "60.0%"],
+        ["C > B", "0", "4", "40.0%"],
+    ]
+    assert "3 link directions gain load (blue), and 1 is overloaded" in out["brief"]
+    assert (out["overloaded"], len(out["gains"]), out["foreign"]) == ([f"A--{name}"], 2, 0)
+    assert (back["rows"], back["gains"], back["overloaded"]) == ([], [], [])

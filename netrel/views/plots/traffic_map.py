@@ -60,7 +60,7 @@ def draw_traffic(network: Network, found: Traffic, ax: Axes | None = None) -> Ax
         if len(named) < _MOST_NAMED and link.worst_load:
             share = traffic_text.percent(link.worst_utilisation)
             worst = share if by_share else text.number(link.worst_load)
-            name = shortened(traffic_text.link_name(network, link), 44)
+            name = shortened(link.name, 44)
             named.setdefault(link._element, f"{name}: {worst}")
     ends = [end for link in named for end in network.ends_of(link)[:2]]
     return label_map(ax, scene, named, ends)

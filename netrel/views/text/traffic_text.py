@@ -52,14 +52,6 @@ def amount(found: Traffic, traffic: float) -> str:
     return number(traffic) + (" Gbit/s" if found.has_unit else "")
 
 
-def link_name(network: Network, link: LinkLoad) -> str:
-    """With its direction, and what tells it from the links beside it."""
-    ends = text.name(network, link.source), text.name(network, link.target)
-    if network.names.lines.is_piece(link._element):
-        return f"{' > '.join(ends)} ({network.names[link._element]})"
-    return f"{' > '.join(ends)} {network.names.mark(link._element)}".rstrip()
-
-
 def worst_first(found: Traffic) -> list[LinkLoad]:
     """By worst utilisation, and then those with no capacity by worst load."""
     return sorted(found.links, key=lambda e: (-(e.worst_utilisation or 0), -e.worst_load))
@@ -71,8 +63,8 @@ def heading(found: Traffic) -> str:
     return f"{demands}, {amount(found, found.total_traffic)} in all{grown}"
 
 
-def facts(network: Network, found: Traffic) -> list[tuple[str, str]]:
-    rows = _loads(network, found) if found.links else []
+def facts(found: Traffic) -> list[tuple[str, str]]:
+    rows = _loads(found) if found.links else []
     if found.cut_off_bounds is None:
         return [*rows, ("Chances", "not known: there are no failure data")]
     if found.max_utilisation is None:
@@ -88,12 +80,12 @@ def facts(network: Network, found: Traffic) -> list[tuple[str, str]]:
     return rows
 
 
-def _loads(network: Network, found: Traffic) -> list[tuple[str, str]]:
+def _loads(found: Traffic) -> list[tuple[str, str]]:
     busiest = max(found.links, key=lambda link: (link.utilisation or 0, link.load))
     worst = worst_first(found)[0]
 
     def on(link: LinkLoad, load: float, share: float | None) -> str:
-        where = f"{amount(found, load)} on {link_name(network, link)}"
+        where = f"{amount(found, load)} on {link.name}"
         return where if share is None else f"{percent(share)}, {where}"
 
     label = "Highest load" if busiest.utilisation is None else "Highest utilisation"
@@ -109,14 +101,10 @@ def _loads(network: Network, found: Traffic) -> list[tuple[str, str]]:
     ]
     if found.headroom is not None:
         limit = f"{100 * found.utilisation_limit:g}%"
-        change = f"{percent(abs(found.headroom / found.growth - 1))}"
-        advice = (
-            f"may grow by {change}"
-            if found.headroom >= found.growth
-            else f"must shrink by {change}"
-        )
-        keeps = f"for no single failure to load a link above {limit}"
-        rows.append(("Headroom", f"x {number(found.headroom)}: traffic {advice} {keeps}"))
+        change = percent(abs(found.headroom / found.growth - 1))
+        way = "may grow" if found.headroom >= found.growth else "must shrink"
+        advice = f"traffic {way} by {change} to stay within {limit} under any single failure"
+        rows.append(("Headroom", f"{number(found.headroom)} times: {advice}"))
     return rows
 
 
@@ -159,7 +147,7 @@ def _in_unit(found: Traffic) -> str:
 def _links(network: Network, found: Traffic, top: int | None) -> Listing:
     links = worst_first(found)[:top]
     columns = {
-        "Link": [link_name(network, link) for link in links],
+        "Link": [link.name for link in links],
         ">Capacity": [number(link.capacity) for link in links],
         ">Load": [number(link.load) for link in links],
         ">Worst": [number(link.worst_load) for link in links],
@@ -217,18 +205,18 @@ def _failures(found: Traffic, top: int | None) -> Listing:
 
 
 def legend(found: Traffic) -> list[str]:
-    lines = ["Worst is the highest load with at most one failure."]
-    if found.cut_off_bounds is not None:
-        lines.append(
-            f"Needs is the capacity that keeps a link's chance of overload within {found.risk:g}."
-        )
-        lines.append("A demand is degraded when it is cut off or crosses an overloaded link.")
-    lines.append("A single figure in a table is exact, and a range is proven bounds.")
-    return lines if found.cut_off_bounds is not None else lines[:1]
+    worst = "Worst is the highest load with at most one failure."
+    if found.cut_off_bounds is None:
+        return [worst]
+    return [
+        f"{worst} A lone figure is exact; a range is proven bounds.",
+        f"Needs is the capacity that keeps the link's chance of overload within {found.risk:g}.",
+        "A demand is degraded when it is cut off or crosses an overloaded link.",
+    ]
 
 
 def traffic(network: Network, found: Traffic, top: int | None) -> list[str]:
-    lines = [*filter(None, [verdict(found)]), heading(found), *text.facts(facts(network, found))]
+    lines = [*filter(None, [verdict(found)]), heading(found), *text.facts(facts(found))]
     for each in listings(network, found, top):
         lines += ["", each.heading, *text.table(each.headers, each.rows)]
     return [*lines, "", *legend(found)]
