@@ -202,7 +202,8 @@ _REASONS: dict[str, Reason] = {
     "spare_cost": _only_with("propose", "no spare was proposed that needed a price"),
     "link_cost": _only_with("propose", "no link was proposed"),
     # Traffic
-    "demand_unit": _always("it is for the file that --demands names"),
+    "demand_unit": _always("no demands were read from a file"),
+    "demand_column": _always("it is for the table that --demands names"),
     "both_ways": _with_demands,
     "growth": _with_demands,
     "max_utilisation": _with_demands,

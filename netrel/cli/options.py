@@ -209,6 +209,10 @@ class Matrix:
     demand_unit: Annotated[
         str | None, option("UNIT", "Of demands that name none, as in Mbit/s.")
     ] = None
+    demand_column: Annotated[
+        list[str] | None,
+        option("HEADER=MEANING", "In their table: source, target, traffic or ignore. Repeatable."),
+    ] = None
     gravity: Annotated[
         str | None, option("ATTRIBUTE", "Model the demands, with this as each node's weight.")
     ] = None

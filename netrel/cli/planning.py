@@ -9,7 +9,6 @@ from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.cli import options as o
 from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED, NOT_MET
-from netrel.cli.demands import demands_of, study_of
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Matrix, Precision, Service, flag, option
 from netrel.errors import InfeasibleError, InputError, warn
@@ -184,6 +183,7 @@ def report(
       netrel report topologies/direction.graphml --require A B 99.7% -o report.html
     """
     from netrel.analysis.planning.report_contents import dossier
+    from netrel.cli.demands import demands_of, study_of
     from netrel.views.report.page import check_name, page
 
     required = _requirements(job, require, requirements)
@@ -191,7 +191,7 @@ def report(
     check_name(output)
     network = job.network
     named = job.direction(source, target) if source is not None or job.routing.routes else None
-    demands, study = demands_of(job), None if job.matrix == Matrix() else study_of(job.matrix)
+    demands, study = demands_of(job), study_of(job.matrix)
     found = dossier(
         network, named, required, job.routing, job.options, error_factor, demands, study
     )

@@ -153,6 +153,7 @@ VALUES = {
     "--link-cost": "3",
     "--scheduler": "nowhere://",
     "--demands": "other-matrix.csv",
+    "--demand-column": "traffic=ignore",
     "--demand-unit": "Mbit/s",
     "--gravity": "service_time --total 30",
     "--total": "30",

@@ -163,3 +163,20 @@ def test_the_map_colours_each_direction_apart(write):
     assert "A > B: 120.0%" in [each.get_text() for each in ax.texts]
     with pytest.raises(netrel.InputError, match="another network"):
         netrel.plot_result(netrel.load(netrel.example("bridge")), found)
+
+
+def test_the_cure_for_unknown_columns_works(cli, write):
+    files = write("ring.csv", RING), "--demands", write("m.csv", "from,to,am,pm\nA,B,1,2\n")
+    assert cli("traffic", *files).refuses("m.csv", "--demand-column 'pm=traffic'")
+    assert cli("traffic", *files, "--demand-column", "pm=traffic", "--json").json["max_load"] == 2
+
+
+@pytest.mark.parametrize(
+    ("demands", "words"),
+    [([["A", "B", 12]], "120.0%"), ([["A", "Bx", 12]], "The traffic is not shown")],
+)
+def test_a_report_shows_the_files_own_demands_or_says_why_not(cli, write, tmp_path, demands, words):
+    graph = netrel.load(write("ring.csv", RING))
+    graph.graph["demands"] = demands
+    assert cli("report", write("own.json", graph), "-o", tmp_path / "r.html").status == 0
+    assert words in (tmp_path / "r.html").read_text("utf-8").partition('id="traffic"')[2]

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from netrel.analysis.connection.overview import Overview, overview
 from netrel.analysis.connection.pair_table import Pairs
@@ -27,6 +27,7 @@ from netrel.analysis.planning.report_traffic import Loading, loading
 from netrel.analysis.planning.what_if_diagram import Recorded, recorded
 from netrel.analysis.question import about_everything, between, direction_of, reads
 from netrel.analysis.result import Result
+from netrel.analysis.traffic.study import TrafficOptions
 from netrel.analysis.weak_points.cuts import CutSet, cuts_of
 from netrel.analysis.weak_points.importance import Importances, importances
 from netrel.analysis.weak_points.weak_pair import weak_pair
@@ -39,9 +40,6 @@ from netrel.engine.sweep.ordering import remembering
 from netrel.errors import InputError, LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
-
-if TYPE_CHECKING:
-    from netrel.analysis.traffic.traffic import TrafficOptions
 
 _DIRECTIONS, _BEST = 20, 3
 # No formula of more failing elements than this is short.
@@ -79,7 +77,7 @@ def dossier(
     options: Options,
     error_factor: Quantity = None,
     demands: Any = None,
-    study: "TrafficOptions | None" = None,
+    study: TrafficOptions | None = None,
 ) -> Dossier:
     """Without a `named` direction, the one furthest from its requirement, or else the worst."""
     reads(Topic.SUBSCRIBERS | Topic.CANDIDATES | Topic.SPREAD | Topic.PICTURE | Topic.TYPES)

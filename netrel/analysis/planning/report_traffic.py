@@ -1,7 +1,7 @@
 """A report's traffic: the loads and the chances, and where each link's traffic goes without it."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,11 @@ from netrel import ledger
 from netrel.analysis.options import Options
 from netrel.analysis.question import reads
 from netrel.analysis.traffic.records import Traffic
+from netrel.analysis.traffic.study import TrafficOptions
+from netrel.attributes.own_demands import DEMANDS, DOUBTS
 from netrel.engine.budget import Budget
 from netrel.errors import InputError, LimitError, warn
 from netrel.model.network import Network
-
-if TYPE_CHECKING:
-    from netrel.analysis.traffic.traffic import TrafficOptions
 
 # These keep the page small: so many links can be clicked, and each names so many that gain load.
 _MOST_LINKS, _MOST_GAINS = 1000, 30
@@ -43,13 +42,20 @@ class Loading:
     missing: str = ""
 
 
+def has_demands(network: Network) -> bool:
+    """Whether its file has some, even if none of them can be used."""
+    return any(
+        network.graph.graph.get(key) not in (None, "", "[]", [], {}) for key in (DEMANDS, DOUBTS)
+    )
+
+
 def loading(
-    network: Network, demands: Any, study: "TrafficOptions | None", options: Options
+    network: Network, demands: Any, study: TrafficOptions | None, options: Options
 ) -> Loading | None:
     """None if there are no demands. A fault in the file's own does not cost the whole report."""
     if demands is None and not has_demands(network):
         return None
-    from netrel.analysis.traffic.traffic import TOPICS, TrafficOptions, traffic_of
+    from netrel.analysis.traffic.traffic import TOPICS, traffic_of
 
     reads(TOPICS)
     ledger.used("max_utilisation", "growth", "both_ways", "metric")
