@@ -304,7 +304,8 @@ DETOUR = """<!DOCTYPE html><iframe src="report.html" width="1300" height="900"><
 <script>document.querySelector("iframe").onload = ({target}) => {
   const page = target.contentDocument, all = (query) => [...page.querySelectorAll(query)];
   const links = all("#map .link"), twins = all("#reach path");
-  const haloed = (name) => links.filter((_, at) => twins[at].matches(name)).map((e) => e.textContent);
+  const haloed = (name) => links.filter((_, at) => twins[at].matches(name))
+    .map((link) => link.textContent);
   const click = () => {
     twins[links.findIndex((link) => link.textContent === "A--B")]
       .dispatchEvent(new MouseEvent("click", {bubbles: true}));
