@@ -78,6 +78,9 @@ def traffic(
         counted = network if network.with_data else None
         job.out.show(False, {}, lambda: traffic_text.traffic(network, found, top or None), counted)
     job.console.note(*found.notes)
+    if single:
+        kinds = ", ".join(study.kinds)
+        job.console.note(f"The worst loads and the headroom count only failures of: {kinds}.")
     if output:
         _write_tables(job, found, output)
     if plot:

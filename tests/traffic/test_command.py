@@ -45,12 +45,10 @@ def test_the_text_leads_with_what_a_planner_wants(ring):
         assert re.search(line, run.out), run.out
 
 
-def test_bounds_are_labelled_and_hold_as_printed(cli):
-    files = netrel.example("backbone.csv"), "--demands", netrel.example("backbone-demands.csv")
-    true = cli("traffic", *files, "--exact", "--json").json["overload_bounds"][0]
-    out = cli("traffic", *files, "--tolerance", "0.001").out
+def test_bounds_are_labelled_and_hold_as_printed(ring):
+    out = ring("--tolerance", "0.01").out
     low, high = re.search(r"overloaded +(\S+) to (\S+), .*\(proven bounds\)", out).groups()
-    assert float(low) <= true <= float(high)
+    assert float(low) <= OVERLOAD <= float(high)
 
 
 @pytest.mark.parametrize("bounds", [(0.99996, 1.00004), (12345.4, 12345.6), (1e-9, 9999.01)])

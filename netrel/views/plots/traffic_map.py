@@ -20,6 +20,8 @@ from netrel.views.plots.tracing import along, covered, unbroken
 from netrel.views.text import traffic_text
 
 _OVERLOADED, _MOST_NAMED = COLOURS[0], 5
+# Labels keep off the worst arrows. On a crowded map they could not keep off all.
+_MOST_AVOIDED = 30
 # From light to dark, with nothing that could be taken for the colour of an overload.
 _SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.22, 1, 128)))
 
@@ -63,7 +65,7 @@ def draw_traffic(network: Network, found: Traffic, ax: Axes | None = None) -> Ax
             name = shortened(link.name, 44)
             named.setdefault(link._element, f"{name}: {worst}")
     ends = [end for link in named for end in network.ends_of(link)[:2]]
-    return label_map(ax, scene, named, ends)
+    return label_map(ax, scene, named, ends, lines[:_MOST_AVOIDED])
 
 
 def _is_of(network: Network, link: LinkLoad) -> bool:
