@@ -9,6 +9,7 @@ from typing import Any
 from netrel.analysis.connection.overview import Census, can_be_down, census
 from netrel.analysis.question import about_only
 from netrel.attributes.joins import Joins
+from netrel.attributes.own_demands import plain_rows
 from netrel.attributes.pieces import JUNCTION, WRITTEN
 from netrel.attributes.quantities import HOURS_PER_YEAR
 from netrel.attributes.records import Reading
@@ -60,6 +61,7 @@ class Description:
     changes: tuple[Changed, ...]
     map: Joins | None
     maps_beside: tuple[Joins, ...]
+    demands: int
 
 
 def describe(
@@ -100,6 +102,7 @@ def describe(
         _changes(network),
         joins.get(0),
         tuple(filter(None, beside)),
+        len(plain_rows(network.graph.graph)),
     )
 
 

@@ -30,7 +30,7 @@ def _rows(graph: Mapping[str, Any]) -> list[Sequence[Any]]:
 
 
 def plain_rows(graph: Mapping[str, Any]) -> list[list[Any]]:
-    """As any format can hold them. None if the attribute is something else by that name."""
+    """As any format can hold them. Empty if the attribute only shares their name."""
     try:
         return [[_name(source), _name(to), _cell(cell)] for source, to, cell in _rows(graph)]
     except InputError:

@@ -17,10 +17,11 @@ NAMES = (
     "datarate throughput load value amount gbps gbits mbps mbits kbps kbits tbps tbits bps"
 )
 _TRAFFIC = Attribute("traffic", units=GIGABITS)
+_NUMBER = r"(\d{1,99}(?:\.\d*)?(?:[eE][+-]?\d\d?)?)(?: ?([kMGT](?:bit/s|bps)))?"
+_PLAIN = re.compile(_NUMBER, re.ASCII).fullmatch
 # Not like 1.500, whose point may group thousands.
-_PLAIN = re.compile(
-    r"(?![1-9]\d{0,2}\.\d{3}(?!\d))(\d+(?:\.\d*)?(?:[eE][+-]?\d\d?)?)(?: ([kMGT]bit/s))?", re.ASCII
-).fullmatch
+_BEYOND_DOUBT = re.compile(rf"(?![1-9]\d{{0,2}}\.\d{{3}}(?!\d)){_NUMBER}", re.ASCII).fullmatch
+_SHAPE = str.maketrans("23456789", "11111111")
 _BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?i?(B(/s|ps)|[Bb]ytes?)\b")
 _RATE = re.compile(r"(?<![a-z])(?:[kmgt]|kilo|mega|giga|tera)?(?:bits?(?:/s)?|bps|b/s)(?![a-z/])")
 _KEYS = ("source src from", "target dest dst destination to", NAMES)
@@ -56,17 +57,19 @@ def amounts(
     """In Gbit/s, and whether any had a unit. `stated` is the file's, and `unit` the user's."""
     given = "" if unit is None else checked_unit(unit)
     implied = GIGABITS.get(stated or given, 1)
-    sizes = {f"{p}bit/s": GIGABITS[f"{p.lower()}bit/s"] for p in "kMGT"} | {None: implied}
-    ratios = {name: (size.numerator, size.denominator) for name, size in sizes.items()}
-    column, marks = Column(_TRAFFIC, implied), None
+    sizes = {p + rate: GIGABITS[p.lower()] for p in "kMGT" for rate in ("bit/s", "bps")}
+    ratios = {name: (size.numerator, size.denominator) for name, size in [*sizes.items(), (None, implied)]}
+    column, marks, is_plain = Column(_TRAFFIC, implied), None, _BEYOND_DOUBT
     found, with_unit = [], 0
     for index, cell in enumerate(cells):
         if type(cell) in (float, int) and 0 <= cell < 1e100:
             number, own = cell, None
-        elif type(cell) is str and (plain := _PLAIN(cell)):
+        elif type(cell) is str and (plain := is_plain(cell)):
             number, own = float(plain[1]), plain[2]
         else:
-            marks = marks or Marks(_as_rows(cells), semicolons)
+            if marks is None:
+                marks = Marks(_as_rows(cells), semicolons)
+                is_plain = _PLAIN if _has_decimal_points(marks) else is_plain
             try:
                 found.append(_amount(marks, cell, column))
             except InputError as error:
@@ -91,7 +94,11 @@ def _as_rows(cells: Sequence[Any]) -> list[dict[str, str]]:
     return [{"traffic": cell} for cell in shapes.values()]
 
 
-_SHAPE = str.maketrans("23456789", "11111111")
+def _has_decimal_points(marks: Marks) -> bool:
+    try:
+        return marks.parse("traffic", "1.500", Column(_TRAFFIC)) < 2
+    except InputError:
+        return False
 
 
 def _amount(marks: Marks, cell: Any, column: Column) -> float:

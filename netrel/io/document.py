@@ -154,12 +154,9 @@ def readings(document: Document, layer: str = "") -> list[Reading]:
                 )
             )
     used = (*DEFINITIONS, *DEFAULTS.values(), VERSION_KEY, DOUBTS, UNMODELLED)
-    if demands := plain_rows(document.graph):
-        found.append(Reading(f"{layer}graph", DEMANDS, DEMANDS, None, len(demands)))
+    used += (DEMANDS,) if plain_rows(document.graph) else ()
     return found + [
-        Reading(f"{layer}graph", n, None, None, 1)
-        for n in document.graph
-        if n not in used and not (n == DEMANDS and demands)
+        Reading(f"{layer}graph", n, None, None, 1) for n in document.graph if n not in used
     ]
 
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from netrel.attributes.metrics import METRIC, REVERSE, START
-from netrel.attributes.values import Values, as_text
+from netrel.attributes.pieces import share_of_line
+from netrel.attributes.values import Fault, Values, as_text
 from netrel.errors import InputError, warn
 from netrel.model.editing import Editor
 from netrel.model.elements import Elements
@@ -14,6 +15,8 @@ from netrel.model.precedence import OWN
 def metrics_of(network: Network, link: int) -> tuple[float, float]:
     """From its tail to its head, and back. A metric is 1 unless given."""
     there, back = (network.value(link, name) for name in (METRIC, REVERSE))
+    if (there or back) and share_of_line(network.own[link]) < 1:
+        warn("A line that is split at a site or a tee has its metric on each of its pieces.")
     there = 1.0 if there is None else there
     if back is None or back == there:
         return there, there
@@ -56,15 +59,14 @@ def as_the_link_runs(editor: Editor, link: int, name: Any, changes: Values) -> V
     own, first = editor.own[link], _named_first(editor, link, name)
     if one_way or tail == head:
         return changes
-    if REVERSE not in own and REVERSE not in changes:
-        if first is None or "->" not in str(name):
+    if REVERSE not in own:
+        if REVERSE not in changes and (first is None or "->" not in str(name)):
             return changes
-        editor.change(link, {REVERSE: editor.merged(link).get(METRIC, 1.0)}, OWN)
-    if START not in own and (REVERSE in changes or "->" in str(name)):
-        is_known = REVERSE in own and editor.layer_of(link).graph.is_directed()
-        is_known = is_known and link not in editor.journal
-        start = tail if first is None or is_known else first
-        editor.change(link, {START: _id(editor, start)}, OWN)
+        # First the link gets its one metric twice, which changes nothing.
+        if isinstance(both := editor.merged(link).get(METRIC, 1.0), Fault):
+            raise InputError(both.message)
+        start = _id(editor, tail if first is None else first)
+        editor.change(link, {REVERSE: both, START: start}, OWN)
     if first is None or first == _start(editor, link):
         return changes
     return {{METRIC: REVERSE, REVERSE: METRIC}.get(n, n): value for n, value in changes.items()}

@@ -39,13 +39,19 @@ _LINK = Shape(
     f"{_LABELS} nominalColor monitoredOrForecastedTraffics trafficPredictor",
     _ATTRIBUTE,
 )
+_DEMAND = Shape(
+    "id ingressNodeId egressNodeId offeredTraffic",
+    f"{_LABELS} attribute tag bidirectionalPairId intendedRecoveryType routingType qosType "
+    "maximumAcceptableE2EWorstCaseLatencyInMs offeredTrafficGrowthFactorPerPeriodZeroIsNoGrowth "
+    "monitoredOrForecastedTraffics trafficPredictor serviceChainResourceTypeOfSequence",
+)
 _LAYER = Shape(
     "id name linkCapacityUnitsName demandTrafficUnitsName",
     "description isDefaultLayer defaultNodeIconURL attribute tag "
     "multicastDemand multicastTree hopByHopRouting protectionSegment",
     {
         "link": _LINK,
-        "demand": Shape("", "attribute tag", open=True),
+        "demand": _DEMAND,
         "route": _ROUTE,
         "sourceRouting": Shape("", "protectionSegment", {"route": _ROUTE}),
     },

@@ -20,16 +20,19 @@ _COLUMNS = {
     "EDGES": ("label", "src", "dest", "weight", "bw", "delay"),
     "DEMANDS": ("label", "src", "dest", "bw"),
 }
-_HEADING = re.compile(r"(NODES|EDGES|DEMANDS)\s+([0-9]{1,9})")
+_HEADING = re.compile(r"(NODES|EDGES|DEMANDS)(?:\s+([0-9]{1,9}))?")
+_START = re.compile(
+    r"(?:#.*\s+)*+(NODES|DEMANDS)[ \t]*\d*\s+label[ \t]+(?:x[ \t]+y|src[ \t]+dest)\s"
+)
 Entry = tuple[str, dict[str, str]]  # its place, and its cells by column
 
 
 def fits(source: Source) -> bool:
-    return bool(re.match(r"(NODES|DEMANDS)[ \t]+\d+\s*\n\s*label\s", source.start))
+    return bool(_START.match(source.start)) and source.ending not in (".csv", ".tsv")
 
 
 def has_demands(source: Source) -> bool:
-    return fits(source) and source.start.startswith("DEMANDS")
+    return bool(fits(source) and (start := _START.match(source.start)) and start[1] == "DEMANDS")
 
 
 def _sections(text: str) -> dict[str, list[Entry]]:
@@ -37,24 +40,24 @@ def _sections(text: str) -> dict[str, list[Entry]]:
     sections: dict[str, list[Entry]] = {}
     counts, name, header = {}, "", list[str]()
     for number, line in enumerate(text.split("\n"), 1):
-        if not (cells := line.split()):
+        if not (cells := line.split()) or cells[0].startswith("#"):
             continue
-        if len(cells) == 2 and (heading := _HEADING.fullmatch(line.strip())):
+        if len(cells) < 3 and (heading := _HEADING.fullmatch(line.strip())):
             name, header = heading[1], []
-            counts[name] = int(heading[2])
+            counts[name] = heading[2]
             sections.setdefault(name, [])
         elif not header:
             header = cells
-            if lacking := [c for c in _COLUMNS[name] if c not in (*header, "delay", "x", "y")]:
+            if lacking := [c for c in _COLUMNS[name] if c not in (*header, "delay")]:
                 raise InputError(f"Line {number} lacks the column {listing(lacking)}. Add it.")
         elif len(cells) != len(header):
             raise InputError(f"Line {number} does not have {', '.join(header)}. Mend it.")
         else:
             sections[name].append((f"line {number}", dict(zip(header, cells, strict=True))))
     for name, entries in sections.items():
-        if len(entries) != counts[name]:
+        if counts[name] and len(entries) != int(counts[name]):
             raise InputError(
-                f"The file announces {counts[name]:,} {name} and has {len(entries):,}. Fetch it "
+                f"The file announces {counts[name]} {name} and has {len(entries):,}. Fetch it "
                 "again, or mend the count."
             )
     return sections
@@ -92,9 +95,7 @@ def read(source: Source) -> Document:
 def _nodes(entries: list[Entry]) -> list[Node]:
     labels = [cells["label"] for _, cells in entries]
     is_distinct = len(set(labels)) == len(labels)
-    places = positions(
-        [(_number(e, "x"), _number(e, "y")) if {"x", "y"} <= e[1].keys() else None for e in entries]
-    )
+    places = positions([(_number(e, "x"), _number(e, "y")) for e in entries])
     nodes = []
     for number, (entry, label) in enumerate(zip(entries, labels, strict=True)):
         values = _others(entry, "NODES") | places[number] | {POSITION: number}

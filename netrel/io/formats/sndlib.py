@@ -37,14 +37,16 @@ _STRUCTURE = Shape(
         "links": Shape(inside={"link": _XML_LINK}),
     }
 )
-_XML = Shape(
-    "version demands",
-    "",
-    {"meta": Shape("", "granularity time origin", {"unit": _TEXT}), "networkStructure": _STRUCTURE},
-)
 _DEMAND_PARTS = ("source", "target", "demandValue", "maxPathLength")
-_XML_DEMANDS = Shape(
-    inside={"demand": Shape(" ".join(("id", *_DEMAND_PARTS)), "routingUnit admissiblePaths")}
+_XML_DEMAND = Shape("id", "routingUnit admissiblePaths", dict.fromkeys(_DEMAND_PARTS, _TEXT))
+_XML = Shape(
+    "version",
+    "",
+    {
+        "meta": Shape("", "granularity time origin", {"unit": _TEXT}),
+        "networkStructure": _STRUCTURE,
+        "demands": Shape(inside={"demand": _XML_DEMAND}),
+    },
 )
 _UNITS = {"MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s", "KBITPERSEC": "kbit/s"}
 
@@ -203,7 +205,6 @@ def _xml(root: Element) -> Document:
         rows = [tuple(tag.findtext(part, "").strip() for part in _DEMAND_PARTS) for tag in demands]
         has_paths = root.find("demands/demand/admissiblePaths/admissiblePath") is not None
         _add_demands(document, rows, unit, has_paths)
-    account_for(document, root.findall("demands"), _XML_DEMANDS, "<demands>")
     mind_version("SNDlib's", root.get("version", "1.0"), ["1.0"])
     account_for(document, [root], _XML, "<network>")
     return document

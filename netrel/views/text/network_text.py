@@ -41,6 +41,7 @@ def describe(network: Network, found: Description) -> list[str]:
         ("Nodes", f"{census.nodes:,}"),
         ("Links", f"{census.links:,} ({special})" if special else f"{census.links:,}"),
         ("Subscribers", names(found.subscribers)),
+        *([("Demands", f"{found.demands:,}")] if found.demands else []),
         ("Equipment types", listing(found.equipment, 8) or "none"),
         (
             "Risk groups",
