@@ -91,7 +91,7 @@ def demands_of(graph: Mapping[str, Any], unit: str | None = None) -> Demands:
 def _numbers(given: Demands, names: Sequence[Any], number: Callable[[Any], int]) -> ndarray:
     """Each distinct name is looked up once."""
     known: dict[Any, int] = {}
-    found = []
+    found: list[int] = []
     for name in names:
         key = (list, *map(repr, name)) if isinstance(name, list | set) else name
         try:
@@ -121,8 +121,8 @@ def _by_position(network: Network) -> Callable[[Any], int]:
     if all(each is None for each in written):
         written = list(network.nodes)
         warn(
-            "The demands name nodes by their places in a REPETITA file, and the network is not "
-            "from one. Its nodes were counted from 0, in the order in which it has them."
+            "The demands name nodes only by their places. The network's nodes were counted from 0, "
+            "in the order in which it has them. Check that the two files belong together."
         )
     nodes = {as_text(place): node for node, place in enumerate(written)}
 

@@ -182,6 +182,22 @@ def test_repetita_keeps_its_places_through_a_table(write):
     assert float(graph.edges["Q", "R"]["capacity"]) == 2
 
 
+def test_a_net2plan_matrix_goes_by_places(write):
+    nodes = "".join(f'<node id="{5 + n}" name="Node {n}"/>' for n in range(3))
+    demand = '<demand id="9" ingressNodeId="7" egressNodeId="5" offeredTraffic="20"/>'
+    layer = f'<layer id="0" demandTrafficUnitsName="Mbps">{demand}</layer>'
+    found = netrel.load_demands(write("m.n2p", f'<network version="3">{nodes}{layer}</network>'))
+    with pytest.warns(netrel.NetrelWarning, match="counted from 0"):
+        assert routed(LINE, found) == [("C", "A", 0.02)]
+
+
+def test_gml_keeps_a_capacity_whose_header_it_cannot_spell(write):
+    graph = netrel.load(
+        write("n.gml", netrel.load(write("n.csv", "from,to,capacity (Mbps)\nA,B,500")))
+    )
+    assert Network(graph).value(2, "capacity") == 0.5
+
+
 def test_a_link_listed_from_both_ends_keeps_both_metrics(write):
     path = write("n.csv", "from,to,ospf cost,cost\nA,B,1,9\nC,A,2,9\nA,C,3,9\nB,A,1,9")
     graph = netrel.load(path, mirrored="merge")

@@ -6,7 +6,9 @@ from typing import Any
 
 from netrel.attributes import suspects
 from netrel.attributes.definitions import MAX_NESTING, too_deep
-from netrel.attributes.values import Values, as_text, literal
+from netrel.attributes.quantities import unit_of
+from netrel.attributes.values import Values, as_text, is_blank, literal
+from netrel.attributes.vocabulary import LINK, understand
 from netrel.errors import InputError
 from netrel.io.document import Document, Link, Node, flat_graph_values, text_ids
 from netrel.io.files import check_count, too_many
@@ -212,12 +214,14 @@ def write(document: Document) -> bytes:
 
 
 def _pairs(structure: Values, values: Values) -> list[str]:
-    """Names that GML cannot spell, or keeps for itself, are left out. netrel uses none of them."""
-    spelt = {
-        name: value
-        for name, value in values.items()
-        if name.isascii() and _KEY.fullmatch(name) and name not in _STRUCTURE
-    }
+    """Names that GML cannot spell, or keeps for itself, are left out unless netrel uses them."""
+    spelt = {}
+    for name, value in values.items():
+        if name.isascii() and _KEY.fullmatch(name) and name not in _STRUCTURE:
+            spelt[name] = value
+        elif (column := understand(name, LINK)) and column.attribute.on_demand and not column.fault:
+            is_bare = column.unit and not unit_of(str(value)) and not is_blank(value)
+            spelt.setdefault(column.attribute.name, f"{value} {column.unit}" if is_bare else value)
     return [f"{name} {_text(value)}" for name, value in (structure | spelt).items()]
 
 

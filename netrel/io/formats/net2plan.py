@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -55,10 +56,23 @@ def read(source: Source) -> Document:
 
 
 def demands_by_position(source: Source) -> list[list[Any]]:
-    """Those of a file of version 1 that has no nodes."""
-    assert source.xml is not None
-    demands = first_demands(source.xml) if source.xml.find("physicalTopology/node") is None else []
-    return [[*map(each.get, _ENDS), with_unit(each["offeredTraffic"], "")] for each in demands]
+    """Those of a traffic matrix, which has no links, and only numbers for its nodes' names."""
+    root = source.xml
+    assert root is not None
+    nodes, layers = list(root.iter("node")), root.findall("layer")
+    is_named = any(not re.fullmatch(r"(Node)?[ -]?\d*", node.get("name", "")) for node in nodes)
+    if is_named or len(layers) > 1 or root.find(".//link") is not None:
+        return []
+    places = {node.get("id", str(place)): place for place, node in enumerate(nodes)}
+    unit = layers[0].get("demandTrafficUnitsName", "") if layers else ""
+    unit = unit if unit_key(unit) in GIGABITS else ""
+    return [
+        [
+            *(places.get(each.get(end, ""), each.get(end)) for end in _ENDS),
+            with_unit(each.get("offeredTraffic"), unit),
+        ]
+        for each in (*first_demands(root), *(tag.attrib for tag in root.iter("demand")))
+    ]
 
 
 def _below(layer: Layer) -> Layer | None:

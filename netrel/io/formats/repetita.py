@@ -99,8 +99,8 @@ def _nodes(entries: list[Entry]) -> list[Node]:
     nodes = []
     for number, (entry, label) in enumerate(zip(entries, labels, strict=True)):
         values = _others(entry, "NODES") | places[number] | {POSITION: number}
-        named = (label, values) if is_distinct else (str(number), values | {"label": label})
-        nodes.append(Node(*named, entry[0]))
+        values |= {} if is_distinct else {"label": label}
+        nodes.append(Node(label if is_distinct else str(number), values, entry[0]))
     return nodes
 
 

@@ -106,7 +106,7 @@ def _matrix(sheet: Sheet, start: int, unit: str | None) -> Demands:
     totals = {name for name in (across[-1], down[-1]) if squeezed(name) in _TOTALS}
     if totals:
         warn(
-            f"In the matrix, {listing(map(repr, sorted(totals)))} was taken for a sum, not a site."
+            f"In the matrix, {listing(sorted(map(repr, totals)))} was taken for a sum, not a site."
         )
     rows, columns, cells = array("i"), array("i"), []
     for index, (_, row) in enumerate(body):
