@@ -38,6 +38,10 @@ SAMPLES = {
     "carried_by": ("A > detour > M", RATES),
     "length_km": (5000, RATES),
     "capacity": (1, RATES),
+    "load_sharing": (True, RATES | {"count": 2, "capacity": 1}),
+    "metric": (5, RATES),
+    "reverse_metric": (5, RATES | {"metric": 1}),
+    "metric_from": ("M", RATES | {"metric": 1, "reverse_metric": 5}),
     "latency": (500, RATES),
     "duty": (0.5, RATES),
     "blocking": (0.5, RATES),
@@ -65,6 +69,7 @@ QUESTIONS = {
     Topic.STRUCTURE: "analyze net.json B A",
     Topic.LENGTH: "analyze net.json B A --max-km 1000",
     Topic.CAPACITY: "capacity net.json B A",
+    Topic.METRIC: "traffic net.json --demands demands.csv --single links",
     Topic.LATENCY: "analyze net.json B A --max-latency 100",
     Topic.DUTY: "duty net.json B A",
     Topic.LOAD: "delivery net.json B A --deadline 3",
@@ -90,6 +95,8 @@ PLACES = {
 DOES_NOT_BEAR = {
     "subscriber": ["site below"],  # those of a fibre network are not the service's
     "label": ["link", "type", "part", "risk group", "link below"],  # results name these otherwise
+    # Only the top layer is routed by its metrics.
+    **{name: ["link below"] for name in ("metric", "reverse_metric", "metric_from")},
     "cost": ["risk group"],  # which nobody buys
 }
 
@@ -102,7 +109,7 @@ def layer(nodes, links, **graph):
     }
 
 
-def write_network(folder, place, values):
+def write_network(folder, place, values, bypass=False):
     """A > M > B over fibres, with these values in one place."""
     at = dict.fromkeys(PLACES, RATES) | {"type": {}, place: values}
     typed = {"equipment": "box"} if place in ("type", "part") else RATES
@@ -126,6 +133,9 @@ def write_network(folder, place, values):
         },
         risk_groups={"duct": at["risk group"], "grid": RATES | {"members": "detour"}},
     )
+    if bypass:  # a metric needs another way to choose
+        top["links"].append({"source": "A", "target": "B", "metric": 3} | RATES | usual)
+        (folder / "demands.csv").write_text("from,to,Gbps\nA,B,1\nB,A,2")
     fibre = RATES | {"length_km": 10}
     below = layer(
         {"A": {}, "M": {}, "B": {}, "hut": at["site below"], "detour": RATES},
@@ -152,7 +162,7 @@ def answer(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def of(question, place, values, *more):
-        write_network(tmp_path, place, values)
+        write_network(tmp_path, place, values, question == QUESTIONS[Topic.METRIC])
         run = cli(*shlex.split(question), "--underlay", "below.json", "--json", *more)
         assert run.status in (0, 1, 2), run
         written = [path.read_text() for path in tmp_path.glob("*.geojson")]

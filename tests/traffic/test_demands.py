@@ -108,6 +108,13 @@ def test_one_triangle_is_a_warning_unless_it_goes_both_ways(write):
     assert routed(LINE, found, both_ways=True)[3:] == [("B", "A", 1), ("C", "A", 2), ("C", "B", 3)]
 
 
+def test_a_gap_in_a_matrix_is_said(write):
+    with pytest.warns(netrel.NetrelWarning, match="n/a for A to B"):
+        assert list(netrel.load_demands(write("d.csv", ",A,B\nA,x,NaN\nB,2,n/a"))) == [
+            ("B", "A", 2)
+        ]
+
+
 def test_every_shape_in_python():
     for given in ([("A", "C", "2000 Mbit/s")], {("A", "C"): 2}, {"A": {"C": 2.0}}):
         assert routed(LINE, given) == [("A", "C", 2)]

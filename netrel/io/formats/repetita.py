@@ -21,9 +21,7 @@ _COLUMNS = {
     "DEMANDS": ("label", "src", "dest", "bw"),
 }
 _HEADING = re.compile(r"(NODES|EDGES|DEMANDS)(?:\s+([0-9]{1,9}))?")
-_START = re.compile(
-    r"(?:#.*\s+)*+(NODES|DEMANDS)[ \t]*\d*\s+label[ \t]+(?:x[ \t]+y|src[ \t]+dest)\s"
-)
+_START = re.compile(r"(?:#.*\s+)*+(NODES|DEMANDS)(?:\s+\d+)?\s+label\s+(?:x\s+y|src\s+dest)\s")
 Entry = tuple[str, dict[str, str]]  # its place, and its cells by column
 
 

@@ -2,13 +2,14 @@
 
 import re
 from array import array
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from netrel.attributes.demands import Demands
 from netrel.attributes.quantities import unit_of
 from netrel.attributes.traffic import NAMES, amounts, checked_unit, unit_in
-from netrel.attributes.values import as_text, is_blank
+from netrel.attributes.values import as_text, is_blank, is_missing
 from netrel.attributes.vocabulary import squeezed
 from netrel.errors import InputError, columns_argument, listing, plural, warn
 from netrel.io.records.unused import warn_of_unused
@@ -87,7 +88,7 @@ def _matrix_header(sheet: Sheet) -> int | None:
             continue  # a list
         shared = len(set(across) & set(down))
         is_named = across and not any(map(is_figure, across)) and cells[0] is None
-        has_figures = all(is_figure(cell) or is_blank(cell) for cell in body[0][1][1:2])
+        has_figures = all(is_figure(cell) or _is_empty(cell) for cell in body[0][1][1:2])
         if has_figures and (is_named or (across and 2 * shared > max(len(across), len(down)) - 1)):
             return index
     return None
@@ -103,21 +104,7 @@ def _matrix(sheet: Sheet, start: int, unit: str | None) -> Demands:
     _check_names(sheet, top, across, body, down)
     if _TARGETS_FIRST.fullmatch(across[0] or ""):
         warn(f"The matrix has {across[0]!r} in its corner, but its rows were read as the sources.")
-    totals = {name for name in (across[-1], down[-1]) if squeezed(name) in _TOTALS}
-    if totals:
-        warn(
-            f"In the matrix, {listing(sorted(map(repr, totals)))} was taken for a sum, not a site."
-        )
-    rows, columns, cells = array("i"), array("i"), []
-    for index, (_, row) in enumerate(body):
-        for column, cell in enumerate(row if down[index] not in totals else ()):
-            if not column or cell is None or across[column] in totals:
-                continue
-            is_figures = type(cell) is str and cell[0].isdigit()
-            if is_figures or not (is_blank(cell) or (cell in "xX" if type(cell) is str else False)):
-                rows.append(index)
-                columns.append(column)
-                cells.append(cell)
+    rows, columns, cells = _filled(body, across, down)
 
     def place(index: int) -> str:
         return f"{sheet.place(body[rows[index]][0])}, column {across[columns[index]]!r}"
@@ -141,6 +128,36 @@ def _matrix(sheet: Sheet, start: int, unit: str | None) -> Demands:
         one_triangle=len(sides) == 1 and len(kept) > 1,
         place=lambda index: f"{bare.place(lines[index])}, column {targets[index]!r}",
     )
+
+
+def _filled(
+    body: list[Row], across: list[str | None], down: list[str | None]
+) -> tuple[Sequence[int], Sequence[int], list[Any]]:
+    """The cells that say something, each with its row and its column."""
+    totals = {name for name in (across[-1], down[-1]) if squeezed(name) in _TOTALS}
+    if totals:
+        warn(
+            f"In the matrix, {listing(sorted(map(repr, totals)))} was taken for a sum, not a site."
+        )
+    rows, columns, cells = array("i"), array("i"), []
+    unknown = []
+    for index, (_, row) in enumerate(body):
+        for column, cell in enumerate(row if down[index] not in totals else ()):
+            if not column or cell is None or across[column] in totals:
+                continue
+            if (type(cell) is str and cell[0].isdigit()) or not _is_empty(cell):
+                rows.append(index)
+                columns.append(column)
+                cells.append(cell)
+            elif is_missing(cell) and down[index] != across[column]:
+                unknown.append(f"{down[index]} to {across[column]}")
+    if unknown:
+        warn(f"The matrix has NaN or n/a for {listing(unknown)}. That was taken as no traffic.")
+    return rows, columns, cells
+
+
+def _is_empty(cell: Any) -> bool:
+    return is_blank(cell) or cell in ("x", "X")
 
 
 def _check_names(
