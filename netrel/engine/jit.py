@@ -45,6 +45,9 @@ def _jitted(function: FunctionType) -> Any:
     # The code by which Python could call an inner function is a fifth of the time to compile.
     is_inner = function.__name__.startswith("_")
     wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": is_inner}
+    if function.__globals__.get("ALLOCATES") is False:
+        # Then no call has to count its references to the arrays that it is given.
+        wrappers["_nrt"] = False
     kernel = numba.njit(nogil=True, error_model="numpy", **wrappers)(function)
     with suppress(Exception):  # no folder can be written, or this Numba has other private names
         from netrel.engine.kernel_cache import KernelCache

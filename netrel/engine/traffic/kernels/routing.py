@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from numpy import ndarray
 
+ALLOCATES = False
 UNREACHED = 1 << 62
 # Of `Routing.counts`.
 LOGGED, STAMP, GONE, GONE_NODES, CUT, WORK = range(6)

@@ -28,6 +28,7 @@ from netrel.engine.traffic.kernels.routing import (
 
 __all__ = ["route_all"]  # so that it is compiled, or not, along with these
 
+ALLOCATES = False
 # Of a level: its event, the next to try, its weight so far, whose it is, and what to go back to.
 EVENT, NEXT, WEIGHT, OWNED, LOGGED_BEFORE, CUT_BEFORE = range(6)
 MASS, LOG_ODDS, LOST_BEFORE = range(3)
