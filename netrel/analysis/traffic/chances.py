@@ -89,16 +89,17 @@ def failures(carrying: Carrying, causes: Sequence[Cause], found: Explored) -> li
     """`causes` are in the order of the events. One of several elements gives a state for each."""
     network, bundles = carrying.network, carrying.bundles
     chances = {e: network.chances[e][:2] for e in network.failing}
-    chances |= {link: (members_down(bundle, 0), 0.0) for link, bundle in bundles.items()}
+    chances |= {e: (members_down(bundles[e], 0), 0.0) for e in bundles.keys() & network.failing}
+
+    def likeliest(elements: list[int]) -> list[int]:
+        ranked = sorted(elements, key=lambda element: -chances[element][1])
+        return ranked if chances[ranked[0]][0] else ranked[:1]  # it is down in every state
+
     states = []
     for _, lost, degraded, events in found.walk.top:
         own = [causes[event] for event in events]
         members = {cause.elements[0]: cause.members_down for cause in own if cause.members_down}
-        choices = [
-            sorted(cause.elements, key=lambda element: -chances[element][1])
-            for cause in own
-            if not cause.members_down
-        ]
+        choices = [likeliest(cause.elements) for cause in own if not cause.members_down]
         for chosen in itertools.islice(itertools.product(*choices), TOP):
             downs = {element: chances[element][1] for element in chosen}
             downs |= {link: members_down(bundles[link], count) for link, count in members.items()}

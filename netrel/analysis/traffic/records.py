@@ -112,7 +112,8 @@ class DemandRisks(Sequence[DemandRisk]):
 class FailedState(Record):
     """Just these elements are `down`, by their keys; a bundle once for each of its members.
 
-    `lost` is the traffic that has no path then, and `degraded` includes it.
+    `lost` is the traffic that has no path then, and `degraded` includes it. The same state with a
+    further failure that touches no traffic is not listed again.
     """
 
     down: tuple[Hashable, ...]

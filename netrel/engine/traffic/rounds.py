@@ -30,7 +30,7 @@ MOST_STATES = 1e11
 # The weights that are foreseen, which is down to a chance of 1e-30; and a limit that is none.
 _FORESEEN, _NO_LIMIT = 1600, 1 << 60
 # A round is at most so many times the one before, or if it is to be the last, so many.
-_GROWTH, _LAST_GROWTH = 16, 40
+_GROWTH, _LAST_GROWTH = 16, 100
 _SECONDS_TO_A_PART, _MOST_PARTS = 0.15, 256
 # For each destination and node: a part's sums, and all that a core holds while it works.
 _SUMS_BYTES, _WORKING_BYTES, _ALL_SUMS_BYTES = 16, 100, 128e6
@@ -151,7 +151,7 @@ def explore(runner: Runner, events: Events, tolerance: float | None, risk: float
             stopped_by = _reason(budget, tolerance)
             break
         if target > _LAST_GROWTH * max(found.states, 50):
-            target = min(_GROWTH * max(found.states, 50), target / 12)
+            target = min(_GROWTH * max(found.states, 50), 3 * target / _LAST_GROWTH)
         step = max(
             min(enough, forecast.within(target)), forecast.within(found.states) + 1, limit + 1
         )

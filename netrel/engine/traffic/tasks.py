@@ -16,7 +16,7 @@ from netrel.engine.traffic.kernels.states import DEPTH, OWNED, PEAKS, STATES, Ev
 from netrel.engine.traffic.problem import TrafficProblem
 
 # Measured: the seconds that one unit of the kernels' work takes, compiled and in plain Python.
-WORK_COMPILED, WORK_PLAIN = 4e-8, 1e-5
+WORK_COMPILED, WORK_PLAIN = 6e-8, 1e-5
 TOP = 50
 # Between two looks at the clock.
 _STRIDE = 1_000_000
@@ -51,14 +51,14 @@ class Workspace:
         sizes |= dict.fromkeys(("keys", "items"), arcs + nodes + 1)
         lists = {name: _whole(sizes.get(name, nodes)) for name in Scratch._fields}
         self.scratch = Scratch(**lists | {"more_flow": np.zeros(nodes)})
-        rows = levels + 1
+        rows, narrowed = levels + 1, arcs if events.shares.any() else 0
         self.stack = Stack(
             _whole((rows, 6)),
             np.zeros((rows, 3)),
             np.empty((rows, arcs)),
             np.empty((rows, arcs), np.int64),
-            np.empty((rows, arcs)),
-            np.empty((rows, arcs)),
+            np.empty((rows, narrowed)),
+            np.empty((rows, narrowed)),
             problem.limits.copy(),
             np.ones(arcs),
             _whole(count),

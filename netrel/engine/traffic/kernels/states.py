@@ -63,7 +63,7 @@ class Stack(NamedTuple):
     masses: ndarray
     loads: ndarray
     users: ndarray
-    old_limits: ndarray
+    old_limits: ndarray  # these two have no columns unless there are bundles
     old_shares: ndarray
     limits: ndarray
     shares: ndarray
@@ -100,6 +100,7 @@ def _enter(routing: Routing, stack: Stack, level: int) -> None:
     stack.masses[level, LOST_BEFORE] = routing.lost[0]
     for arc in range(len(routing.loads)):
         stack.loads[level, arc], stack.users[level, arc] = routing.loads[arc], routing.users[arc]
+    for arc in range(stack.old_limits.shape[1]):
         stack.old_limits[level, arc] = stack.limits[arc]
         stack.old_shares[level, arc] = stack.shares[arc]
 
@@ -128,10 +129,11 @@ def _leave(routing: Routing, log: Log, stack: Stack, level: int) -> None:
     routing.lost[0] = stack.masses[level, LOST_BEFORE]
     for arc in range(len(routing.loads)):
         routing.loads[arc], routing.users[arc] = stack.loads[level, arc], stack.users[level, arc]
-        stack.limits[arc] = stack.old_limits[level, arc]
-        stack.shares[arc] = stack.old_shares[level, arc]
         if routing.dead[arc] == level:
             routing.dead[arc] = 0
+    for arc in range(stack.old_limits.shape[1]):
+        stack.limits[arc] = stack.old_limits[level, arc]
+        stack.shares[arc] = stack.old_shares[level, arc]
     routing.counts[WORK] += (len(routing.loads) + len(stack.happened)) // 8
 
 
