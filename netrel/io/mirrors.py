@@ -192,8 +192,8 @@ def _merged(document: Document, links: list[Link], twins: dict[int, int]) -> lis
         one_way = one.one_way and other.one_way and one.source == other.source
         links[first] = one._replace(values=values, one_way=one_way)
     if disputed:
-        doubt = f"Two listings give one way of {listing(disputed)} different metrics. Keep one."
-        remark(document.graph, UNMODELLED, doubt)
+        doubt = f"Two listings give one way of {listing(disputed)} different metrics."
+        remark(document.graph, UNMODELLED, f"{doubt} The first was taken. Make them agree.")
     if differing:
         warn(
             f"The two listings of one link differ: {listing(differing)}. The less available was "
