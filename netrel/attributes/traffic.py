@@ -58,7 +58,9 @@ def amounts(
     given = "" if unit is None else checked_unit(unit)
     implied = GIGABITS.get(stated or given, 1)
     sizes = {p + rate: GIGABITS[p.lower()] for p in "kMGT" for rate in ("bit/s", "bps")}
-    ratios = {name: (size.numerator, size.denominator) for name, size in [*sizes.items(), (None, implied)]}
+    ratios = {
+        name: (size.numerator, size.denominator) for name, size in [*sizes.items(), (None, implied)]
+    }
     column, marks, is_plain = Column(_TRAFFIC, implied), None, _BEYOND_DOUBT
     found, with_unit = [], 0
     for index, cell in enumerate(cells):
