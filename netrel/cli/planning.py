@@ -196,6 +196,8 @@ def report(
         network, named, required, job.routing, job.options, error_factor, demands, study
     )
     job.console.note(*found.overview.notes)
+    if found.loading and found.loading.found:
+        job.console.note(*found.loading.found.notes)
     job.settle()
     notes = [*job.console.said, *job.inputs.notes(job.matrix)]
     job.out.is_drawing = True

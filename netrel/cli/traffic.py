@@ -16,6 +16,7 @@ from netrel.cli.console import LIMIT_REACHED, NOT_MET
 from netrel.cli.demands import demands_of, study_of
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Matrix, Precision, option
+from netrel.errors import warn
 from netrel.io.files import suffix
 from netrel.views.text.direction_text import optional_notes
 
@@ -78,6 +79,8 @@ def traffic(
         counted = network if network.with_data else None
         job.out.show(False, {}, lambda: traffic_text.traffic(network, found, top or None), counted)
     job.console.note(*found.notes)
+    if job.matrix.max_utilisation and found.max_utilisation is None and not network.with_data:
+        warn("--max-utilisation had no effect: there are neither capacities nor failure data.")
     if single:
         kinds = ", ".join(study.kinds)
         job.console.note(f"The worst loads and the headroom count only failures of: {kinds}.")

@@ -1,9 +1,11 @@
 """`netrel traffic` on a ring of four, whose loads and chances can be worked out by hand."""
 
 import csv
+import importlib
 import itertools
 import math
 import re
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -178,3 +180,25 @@ def test_a_report_shows_the_files_own_demands_or_says_why_not(cli, write, tmp_pa
     graph.graph["demands"] = demands
     assert cli("report", write("own.json", graph), "-o", tmp_path / "r.html").status == 0
     assert words in (tmp_path / "r.html").read_text("utf-8").partition('id="traffic"')[2]
+
+
+def test_a_bundle_may_be_worst_off_with_a_member_down(cli, write):
+    network = write(
+        "lag.csv", "from,to,capacity,count,load_sharing\nA,B,10,2,yes\nA,C,99,,\nC,B,99,,"
+    )
+    demands = write("matrix.csv", "source,target,traffic\nA,B,12\nA,C,2\n")
+    out = cli("traffic", network, "--demands", demands).out
+    assert "120.0%, 12 on A > B, with one of its members down" in out
+
+
+@pytest.mark.parametrize(("risk", "status"), [(None, 3), (0.001, 1), (0.02, 3), (0.5, 0)])
+def test_a_limit_decides_the_status_unless_the_bounds_do(ring, monkeypatch, risk, status):
+    module = importlib.import_module("netrel.analysis.traffic.traffic")
+    whole = module.traffic_of
+
+    def stopped(*given):
+        met = risk and risk >= 0.04
+        return replace(whole(*given), overload_bounds=(0.01, 0.04), risk_met=met, stopped_by="it")
+
+    monkeypatch.setattr(module, "traffic_of", stopped)
+    assert ring(*(("--risk", risk) if risk else ())).status == status

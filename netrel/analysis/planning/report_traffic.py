@@ -61,7 +61,7 @@ def loading(
     ledger.used("max_utilisation", "growth", "both_ways", "metric")
     budget = options.budget()
     try:
-        budget.check("routing the traffic")
+        budget.check("Routing the traffic")
         most = replace(options, share=0.7 * options.share)
         found = traffic_of(network, demands, study or TrafficOptions(), most, None)
     except (InputError, LimitError) as error:

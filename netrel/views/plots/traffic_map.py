@@ -1,5 +1,7 @@
 """The topology, with each direction of each link coloured by its worst utilisation."""
 
+from collections import Counter
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -52,8 +54,7 @@ def draw_traffic(network: Network, found: Traffic, ax: Axes | None = None) -> Ax
     unit = ", %" if by_share else ", Gbit/s" if found.has_unit else ""
     scale = _scale(ax, scene, high, f"Worst {quantity}{unit}")
     colours = scale.to_rgba(np.where(is_over, 2 * high, np.minimum(values, high)))
-    broadest = float(np.clip(60 / np.sqrt(len(shown) or 1), 1.6, 6))
-    widths = broadest * (0.35 + 0.65 * np.minimum(values / high, 1))
+    widths = _broadest(network, shown) * (0.35 + 0.65 * np.minimum(values / high, 1))
     lines = [_half(scene, link) for link in shown]
     if shown:
         _draw_arrows(ax, lines[::-1], colours[::-1], widths[::-1])  # the worst on top
@@ -71,6 +72,13 @@ def draw_traffic(network: Network, found: Traffic, ax: Axes | None = None) -> Ax
 def _is_of(network: Network, link: LinkLoad) -> bool:
     ends = set(map(network.names.number, (link.source, link.target)))
     return link._element in network.links and ends == set(network.ends_of(link._element)[:2])
+
+
+def _broadest(network: Network, links: list[LinkLoad]) -> ndarray:
+    """Thinner on a full map, and where many lie side by side."""
+    beside = Counter(frozenset(ends[:2]) for ends in network.ends)
+    counts = np.array([beside[frozenset(network.ends_of(e._element)[:2])] for e in links])
+    return np.clip(np.minimum(60 / np.sqrt(len(links) or 1), 14 / counts), 1.2, 6)
 
 
 def _scale(ax: Axes, scene: Scene, high: float, label: str) -> ScalarMappable:

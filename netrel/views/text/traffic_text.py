@@ -14,18 +14,18 @@ from netrel.views.text import number
 
 
 class Listing(NamedTuple):
-    """The worst few of `count`. `about` has the keys of the elements that each row is about."""
+    """The worst few of `total`. `about` has the keys of the elements that each row is about."""
 
     title: str
     headers: list[str]
     rows: list[list[str]]
     about: list[Sequence[Any]]
-    count: int
+    total: int
 
     @property
     def heading(self) -> str:
         shown = len(self.rows)
-        return self.title + (f" ({shown:,} of {self.count:,})" if shown < self.count else "")
+        return self.title + (f" ({shown:,} of {self.total:,})" if shown < self.total else "")
 
 
 def between(bounds: Bounds, digits: int = 4) -> str:
@@ -80,6 +80,19 @@ def facts(found: Traffic) -> list[tuple[str, str]]:
     return rows
 
 
+def _is_worst_when_narrowed(link: LinkLoad) -> bool:
+    """A bundle that loses a member keeps its load, and has less room for it."""
+    if not link.capacity or link.worst_utilisation is None:
+        return False
+    return link.worst_utilisation > link.worst_load / link.capacity * (1 + 1e-9)
+
+
+def _worst_cause(found: Traffic, link: LinkLoad) -> str:
+    if _is_worst_when_narrowed(link):
+        return "one of its members"
+    return "" if link.worst_failure is None else found._name_of(link.worst_failure)
+
+
 def _loads(found: Traffic) -> list[tuple[str, str]]:
     busiest = max(found.links, key=lambda link: (link.utilisation or 0, link.load))
     worst = worst_first(found)[0]
@@ -89,14 +102,14 @@ def _loads(found: Traffic) -> list[tuple[str, str]]:
         return where if share is None else f"{percent(share)}, {where}"
 
     label = "Highest load" if busiest.utilisation is None else "Highest utilisation"
-    down = "which no single failure adds to"
-    if worst.worst_failure is not None:
-        down = f"with {found._name_of(worst.worst_failure)} down"
+    cause = _worst_cause(found, worst)
+    down = f"with {cause} down" if cause else "which no single failure adds to"
+    load = worst.load if _is_worst_when_narrowed(worst) else worst.worst_load
     rows = [
         (label, f"{on(busiest, busiest.load, busiest.utilisation)} (exact)"),
         (
             "Worst single failure",
-            f"{on(worst, worst.worst_load, worst.worst_utilisation)}, {down} (exact)",
+            f"{on(worst, load, worst.worst_utilisation)}, {down} (exact)",
         ),
     ]
     if found.headroom is not None:
@@ -104,7 +117,8 @@ def _loads(found: Traffic) -> list[tuple[str, str]]:
         change = percent(abs(found.headroom / found.growth - 1))
         way = "may grow" if found.headroom >= found.growth else "must shrink"
         advice = f"traffic {way} by {change} to stay within {limit} under any single failure"
-        rows.append(("Headroom", f"{number(found.headroom)} times: {advice}"))
+        base = " the demands before growth" if found.growth != 1 else ""
+        rows.append(("Headroom", f"{number(found.headroom)} times{base}: {advice}"))
     return rows
 
 
@@ -152,10 +166,7 @@ def _links(network: Network, found: Traffic, top: int | None) -> Listing:
         ">Load": [number(link.load) for link in links],
         ">Worst": [number(link.worst_load) for link in links],
         ">Worst, %": [percent(link.worst_utilisation) for link in links],
-        "With this down": [
-            "-" if link.worst_failure is None else found._name_of(link.worst_failure)
-            for link in links
-        ],
+        "With this down": [_worst_cause(found, link) or "-" for link in links],
         ">Overloaded, min/year": [
             between(None if link.capacity is None else link.overload_minutes_per_year_bounds, 3)
             for link in links
