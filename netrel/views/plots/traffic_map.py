@@ -16,6 +16,7 @@ from netrel.errors import InputError
 from netrel.model.network import Network
 from netrel.views import text
 from netrel.views.plots.base_map import base_keys, beside_scale, draw_base, draw_lines, label_map
+from netrel.views.plots.courses import geography
 from netrel.views.plots.figures import COLOURS, GREY, figure, map_axes
 from netrel.views.plots.scene import Scene, shortened
 from netrel.views.plots.tracing import along, covered, unbroken
@@ -75,10 +76,11 @@ def _is_of(network: Network, link: LinkLoad) -> bool:
 
 
 def _broadest(network: Network, links: list[LinkLoad]) -> ndarray:
-    """Thinner on a full map, and where many lie side by side."""
+    """Thinner on a full map, where many lie side by side, and where a duct must show round them."""
     beside = Counter(frozenset(ends[:2]) for ends in network.ends)
     counts = np.array([beside[frozenset(network.ends_of(e._element)[:2])] for e in links])
-    return np.clip(np.minimum(60 / np.sqrt(len(links) or 1), 14 / counts), 1.2, 6)
+    most = 3.5 if geography(network).ducts else 6
+    return np.clip(np.minimum(60 / np.sqrt(len(links) or 1), 14 / counts), 1.2, most)
 
 
 def _scale(ax: Axes, scene: Scene, high: float, label: str) -> ScalarMappable:
