@@ -203,7 +203,7 @@ _REASONS: dict[str, Reason] = {
     "link_cost": _only_with("propose", "no link was proposed"),
     # Traffic
     "demand_unit": _always("no demands were read from a file"),
-    "demand_column": _always("it is for the table that --demands names"),
+    "demand_column": _always("no table of demands was given"),
     "both_ways": _with_demands,
     "growth": _with_demands,
     "max_utilisation": _with_demands,
