@@ -17,9 +17,10 @@ from benchmarks import (
     services,
     shapes,
     targets,
+    traffic,
 )
 
-GROUPS = (processes, first_runs, growth, targets, loading, shapes, services, maps)
+GROUPS = (processes, first_runs, growth, targets, loading, shapes, services, maps, traffic)
 PARTS = {"peers": peers.compare} | {part.__name__: part for group in GROUPS for part in group.PARTS}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -48,7 +49,7 @@ processor = (
     Path("/proc/cpuinfo").read_text().partition("model name")[2].split("\n")[0].strip("\t: ")
 )
 packages = ("netrel", "numba", "networkx", "graphillion", "repyability", "pyrbd3", "ngraph")
-packages += ("topohub",)
+packages += ("netgraph-core", "topohub")
 print(f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}.")
 print(", ".join(f"{name} {version(name)}" for name in packages) + ".\n", flush=True)
 

@@ -15,7 +15,7 @@ from netrel import Routing
 from netrel.errors import InputError, NetrelWarning
 from netrel.model.bundles import bundle_of
 from netrel.model.network import Network
-from tests.networks import BRIDGE, close, compiled
+from networks import BRIDGE, close, compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.errors.NetrelWarning")
 MTTR = 2
