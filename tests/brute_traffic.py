@@ -1,7 +1,7 @@
 """A matrix routed afresh in every state, in exact fractions. Nothing here uses netrel.
 
 A state is a tuple of the elements that are down, with a bundle once for each member. A link is its
-edge `(u, v, key)`, a fibre its `id`, and the site below a node is `site NODE`.
+edge `(u, v, key)`, a fibre the set of its ends, and the site below a node is `site NODE`.
 """
 
 import functools
@@ -54,10 +54,12 @@ class Brute:
         self.out = {key for key, own in self.values.items() if own.get("out_of_service")}
         self.arcs = []
         for link, own in self.links.items():
-            metric = own.get("metric", 1)
-            self.arcs.append(Arc(link, link[0], link[1], exact(metric)))
+            forth = exact(own.get("metric", 1))
+            back = exact(own.get("reverse_metric", forth))
+            if own.get("metric_from") == link[1]:
+                forth, back = back, forth
+            self.arcs.append(Arc(link, link[0], link[1], forth))
             if not graph.is_directed() or own.get("two_way"):
-                back = exact(own.get("reverse_metric", metric))
                 self.arcs.append(Arc(link, link[1], link[0], back))
         self.routed = functools.cache(self._routed)
         self._spread = functools.cache(self._spread)
@@ -67,7 +69,7 @@ class Brute:
             return []
         sites = own["carried_by"].split(" > ")
         found = {f"site {s}" if s in self.graph else s: fibres.nodes[s] for s in sites}
-        found |= {fibres.edges[hop]["id"]: fibres.edges[hop] for hop in itertools.pairwise(sites)}
+        found |= {frozenset(hop): fibres.edges[hop] for hop in itertools.pairwise(sites)}
         self.kinds["below"] |= found
         return list(found)
 
@@ -133,7 +135,7 @@ class Brute:
         """The chance of each. A bundle with too few members is just down."""
         each = []
         for element, own in self.values.items():
-            if "availability" not in own or element in self.out:
+            if "availability" not in own or not self._is_up(element, ()):
                 continue
             up, count, masses = exact(own["availability"]), own.get("count", 1), Counter()
             spare = count - own.get("needed", 1)

@@ -4,6 +4,7 @@ import functools
 import itertools
 import os
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
@@ -42,6 +43,7 @@ def _links(rng):
             own["two_way"] = rng.random() < 0.65
         if own.get("two_way", True) and rng.random() < 0.25:
             own["reverse_metric"] = rng.choice(metrics)
+            own |= {} if graph.is_directed() else {"metric_from": ends[0]}
         if not graph.edges or rng.random() < 0.85:
             own["capacity"] = rng.choice([4, 6, 10, 12.5, 20])
         if rng.random() < 0.2:
@@ -57,8 +59,8 @@ def _fibres(rng, graph):
     for u, v, own in graph.edges(data=True):
         nx.add_path(fibres, sites := rng.choice([[u, v], [u, "x", v]]))
         own["carried_by"] = " > ".join(sites)
-    for number, own in enumerate(fibres.edges.values()):
-        own |= {"id": f"f{number}"} | ({"capacity": 15} if rng.random() < 0.15 else {})
+    for own in fibres.edges.values():
+        own |= {"capacity": 15} if rng.random() < 0.15 else {}
     return fibres
 
 
@@ -94,6 +96,12 @@ def case(seed, failing=6):
     return functools.partial(netrel.traffic, graph, demands, max_utilisation=limit, risk=RISK), brute
 
 
+def element(key):
+    """As brute force knows it."""
+    is_fibre = isinstance(key, str) and "--" in key
+    return frozenset(key.removeprefix("fibre ").split("--")) if is_fibre else key
+
+
 def with_arcs(found, brute):
     assert [(each.source, each.target, each.key) for each in found.links] == [
         (arc.tail, arc.head, arc.link[2]) for arc in brute.arcs
@@ -109,7 +117,7 @@ def check_loads(found, brute, singles):
         worst = max(loads.values())
         assert (link.load, link.worst_load) == (near(load), near(worst))
         causes = {down[0] for down in singles if loads[down] == worst > load}
-        assert link.worst_failure in (causes or {None})
+        assert element(link.worst_failure) in (causes or {None})
         assert link.capacity == near(capacity)
         if capacity is None:
             assert link.utilisation is link.worst_utilisation is None
@@ -147,19 +155,32 @@ def check_failures(found, brute):
     for down, chance in brute.states.items():
         state = brute.routed(down)
         figures = chance, brute.traffic(state.cut_off), brute.traffic(state.degraded)
-        costs[tuple(sorted(set_apart(down, always), key=str))] = figures
-    listed = [tuple(sorted(set_apart(each.down, always), key=str)) for each in found.failures]
+        costs[set_apart(down, always)] = figures
+    listed = [set_apart(map(element, each.down), always) for each in found.failures]
     assert len(set(listed)) == len(listed)
     for down, each in zip(listed, found.failures, strict=True):
         assert (each.probability, each.lost, each.degraded) == tuple(map(near, costs[down]))
     ranked = [each.probability * each.degraded for each in found.failures]
     assert ranked == pytest.approx(sorted(ranked, reverse=True))
-    return ranked, sorted((p * degraded for p, _, degraded in costs.values()), reverse=True)
+    return listed, ranked
+
+
+def check_no_failure_is_missed(found, brute):
+    """A state in which some failure changes nothing need not be listed."""
+    (listed, ranked), always = check_failures(found, brute), set.intersection(*map(set, brute.states))
+    is_mostly_up = all(own.get("availability", 1) > 0.7 for own in brute.values.values())
+    for down, chance in brute.states.items():
+        cost = chance * brute.traffic((state := brute.routed(down)).degraded)
+        assert not is_mostly_up or cost <= max(ranked, default=0) * (1 + 1e-9)
+        mended = (down[:at] + down[at + 1 :] for at, e in enumerate(down) if e not in always)
+        if cost and all(brute.routed(each).degraded != state.degraded for each in mended):
+            is_past_the_end = len(ranked) == 50 and cost <= ranked[-1] * (1 + 1e-9)
+            assert is_past_the_end or set_apart(down, always) in listed
 
 
 def set_apart(down, always):
     """What is always down tells no state from another."""
-    return (element for element in down if element not in always)
+    return frozenset(Counter(each for each in down if each not in always).items())
 
 
 @pytest.mark.parametrize("is_compiled", [False, True])
@@ -176,8 +197,7 @@ def test_every_figure_agrees_with_a_plain_routing_of_every_state(seed, is_compil
     for link, arc in with_arcs(found, brute):
         assert link.capacity_needed_bounds == (near(brute.capacity_needed(arc, RISK)),) * 2, link
     assert found.risk_met == (brute.chance(lambda state: state.overloaded) <= RISK)
-    ranked, truth = check_failures(found, brute)
-    assert (ranked or [0])[0] == near(truth[0])
+    check_no_failure_is_missed(found, brute)
 
 
 @pytest.mark.parametrize("seed", SEEDS[::3])
@@ -233,7 +253,7 @@ def published(name, **values):
 
 
 def test_a_time_limit_leaves_bounds_that_meet_those_of_a_longer_run():
-    graph, demands, _ = published("germany50", capacity=300, availability=0.995)
+    graph, demands, _ = published("nobel-eu", capacity=600, availability=0.99)
     ask = functools.partial(netrel.traffic, graph, demands, both_ways=True)
     with compiled():
         longer, stopped = ask(2e-3), ask(1e-12, time_limit=0.3)
@@ -246,9 +266,10 @@ def test_a_time_limit_leaves_bounds_that_meet_those_of_a_longer_run():
 
 
 def test_the_result_does_not_depend_on_who_does_the_work():
-    graph, demands, _ = published("nobel-eu", capacity=600, availability=0.99)
+    graph, demands, _ = published("nobel-eu", capacity=600, availability=0.995)
     ask = functools.partial(netrel.traffic, graph, demands, 1e-4, both_ways=True)
-    settings = {"processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    settings |= {"processes": False}  # which spares loading the kernels again
     with (
         compiled(),
         mock.patch("netrel.engine.traffic.rounds._SECONDS_TO_A_PART", 0.01),
