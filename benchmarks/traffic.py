@@ -23,7 +23,7 @@ from benchmarks.timing import load_engine, peak_megabytes
 
 # For each network: the tolerance that takes some seconds, and how many times as fast a state is to
 # be as SciPy's distances and as netgraph-core's loads.
-_CASES = {"sndlib/germany50": (1e-7, 4, 60), "gabriel/200/0": (1e-2, 10, 200)}
+_CASES = {"sndlib/germany50": (1e-5, 4, 60), "gabriel/200/0": (3e-2, 10, 200)}
 _LINK_DOWN, _ROUNDS, _PEER_STATES = 1e-3, 3, 5
 Matrix = list[tuple[int, int, float]]
 
@@ -38,7 +38,9 @@ def _case(name: str) -> tuple[nx.Graph, Matrix]:
     graph = nx.convert_node_labels_to_integers(nx.Graph(structure(name).edges()))
     demands = _full_matrix(graph)
     nx.set_edge_attributes(graph, 1.5 * netrel.traffic(graph, demands).max_load, "capacity")
-    nx.set_edge_attributes(graph, _LINK_DOWN, "unavailability")
+    chance = random.Random(1)
+    for values in graph.edges.values():
+        values["unavailability"] = _LINK_DOWN * chance.uniform(0.5, 1.5)
     return graph, demands
 
 
@@ -124,7 +126,9 @@ def traffic_cores() -> Iterator[Figure]:
 
         def seconds(cores: int, case: tuple[Any, ...] = (graph, demands, tolerance)) -> float:
             with ThreadPoolExecutor(cores) as threads:
-                return _timed(partial(netrel.traffic, *case, executor=threads), time.perf_counter)[0]
+                return _timed(partial(netrel.traffic, *case, executor=threads), time.perf_counter)[
+                    0
+                ]
 
         ratio = statistics.median(seconds(1) / seconds(2) for _ in range(_ROUNDS))
         yield Figure(f"`traffic` on {name}, speed on two cores over one", ratio, "×", 1.7)
@@ -140,7 +144,9 @@ def _every_single_failure() -> None:
 def traffic_memory() -> Iterator[Figure]:
     output = subprocess.check_output([sys.executable, "-m", __name__])
     megabytes, seconds, failures = map(float, output.split())
-    what = f"All {failures:,.0f} single failures of 1,000 nodes, full matrix ({seconds:.0f} s), peak"
+    what = (
+        f"All {failures:,.0f} single failures of 1,000 nodes, full matrix ({seconds:.0f} s), peak"
+    )
     yield Figure(what, megabytes, "MB", at_most=1000)
 
 

@@ -170,7 +170,9 @@ def _next_hops(targets, arcs):
     while changed:
         changed = False
         for _, tail, head, metric in arcs:
-            if head in distance and (tail not in distance or distance[head] + metric < distance[tail]):
+            if head in distance and (
+                tail not in distance or distance[head] + metric < distance[tail]
+            ):
                 distance[tail], changed = distance[head] + metric, True
     hops = {node: [] for node in distance}
     for arc in arcs:

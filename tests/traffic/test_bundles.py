@@ -9,13 +9,13 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
+from networks import BRIDGE, close, compiled
 
 import netrel
 from netrel import Routing
 from netrel.errors import InputError, NetrelWarning
 from netrel.model.bundles import bundle_of
 from netrel.model.network import Network
-from networks import BRIDGE, close, compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.errors.NetrelWarning")
 MTTR = 2

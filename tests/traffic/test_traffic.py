@@ -93,7 +93,9 @@ def case(seed, failing=6):
     limit = rng.choice([1, 1, 0.8])
     brute = Brute(graph, demands, fibres, limit)
     graph = netrel.with_underlay(graph, fibres) if fibres else graph
-    return functools.partial(netrel.traffic, graph, demands, max_utilisation=limit, risk=RISK), brute
+    return functools.partial(
+        netrel.traffic, graph, demands, max_utilisation=limit, risk=RISK
+    ), brute
 
 
 def element(key):
@@ -167,7 +169,10 @@ def check_failures(found, brute):
 
 def check_no_failure_is_missed(found, brute):
     """A state in which some failure changes nothing need not be listed."""
-    (listed, ranked), always = check_failures(found, brute), set.intersection(*map(set, brute.states))
+    (listed, ranked), always = (
+        check_failures(found, brute),
+        set.intersection(*map(set, brute.states)),
+    )
     is_mostly_up = all(own.get("availability", 1) > 0.7 for own in brute.values.values())
     for down, chance in brute.states.items():
         cost = chance * brute.traffic((state := brute.routed(down)).degraded)
@@ -319,7 +324,11 @@ def test_a_ring_in_which_a_second_failure_relieves_a_link():
 
 @pytest.mark.parametrize(
     ("name", "highest", "worst"),
-    [("polska", 1926.16667, 3438.08333), ("germany50", 235.833333, 326.833333), ("nobel-eu", 374.5, 685.5)],
+    [
+        ("polska", 1926.16667, 3438.08333),
+        ("germany50", 235.833333, 326.833333),
+        ("nobel-eu", 374.5, 685.5),
+    ],
 )
 def test_published_networks_have_the_loads_that_topohub_gives(name, highest, worst):
     graph, demands, data = published(name)
