@@ -142,14 +142,18 @@ def _reroute(
     level: int,
     cut_off: ndarray,
     mass: float,
+    is_last: bool,
 ) -> None:
-    """Round all that is `gone`. Each demand that loses its last path gets `mass` in `cut_off`."""
+    """Round all that is `gone`. Each demand that loses its last path gets `mass` in `cut_off`.
+
+    If it `is_last` before it is undone, the nodes' flows and feeds are not brought up to date.
+    """
     tails, heads, weights, out_starts, in_starts, ins = arcs
     demands, wanted, distances, flows, hops, feeds, loads, users, dead, counts, lost = routing
     gone, gone_nodes, touched, moved, queued, changed, further = scratch[:7]
     hops_before, more_flow, more_feeds, keys, items = scratch[7:]
     whole, old_flows = log
-    logged, stamp = counts[LOGGED], counts[STAMP]
+    logged, stamp, work = counts[LOGGED], counts[STAMP], 0
     for to in range(distances.shape[0]):
         stamp += 1
         count = moving = 0
@@ -265,14 +269,18 @@ def _reroute(
                     counts[CUT] += 1
                     lost[0] += demands[to, node]
                     cut_off[to, node] += mass
+                flows[to, node], feeds[to, node] = now, now_fed
             else:
                 sent, use = now - flow, (1 if now_fed else 0) - (1 if fed else 0)
                 if use == 0 and abs(sent) <= _ROUNDING * flow:
                     sent, now = 0.0, flow
-                whole[logged, 0], whole[logged, 1], whole[logged, 2] = to, node, distances[to, node]
-                whole[logged, 3], whole[logged, 4], old_flows[logged] = hops[to, node], fed, flow
-                logged += 1
-            flows[to, node], feeds[to, node] = now, now_fed
+                if not is_last:
+                    whole[logged, 0], whole[logged, 1] = to, node
+                    whole[logged, 2], whole[logged, 3] = distances[to, node], hops[to, node]
+                    whole[logged, 4], old_flows[logged] = fed, flow
+                    flows[to, node], feeds[to, node] = now, now_fed
+                    logged += 1
+            work += 1
             if hops[to, node] == 0 or (use == 0 and sent == 0):
                 continue
             share = sent / hops[to, node]
@@ -286,7 +294,7 @@ def _reroute(
                     if queued[head] != stamp:
                         queued[head] = stamp
                         size = _push(keys, items, size, -distances[to, head], head)
-    counts[WORK] += logged - counts[LOGGED] + distances.shape[0] // 8
+    counts[WORK] += work + distances.shape[0] // 8
     counts[LOGGED], counts[STAMP], counts[GONE], counts[GONE_NODES] = logged, stamp, 0, 0
 
 

@@ -142,14 +142,14 @@ def _crossing(
 ) -> float:
     """The traffic of the demands that cross these arcs, each of which gets `mass` in `sums`."""
     tails, heads, weights, _, in_starts, ins = arcs
-    demands, wanted, distances, _, _, feeds, _, _, dead, counts, _ = routing
+    demands, _, distances, _, _, _, _, _, dead, counts, _ = routing
     seen, queue, traffic = scratch.queued, scratch.changed, 0.0
     for to in range(distances.shape[0]):
         stamp, count, done = counts[STAMP] + 1 + to, 0, 0
         for arc in over:
             node = tails[arc]
             is_taken = distances[to, node] == distances[to, heads[arc]] + weights[arc]
-            if is_taken and feeds[to, node] and seen[node] != stamp:
+            if is_taken and seen[node] != stamp:
                 seen[node], queue[count] = stamp, node
                 count += 1
         while done < count:
@@ -157,13 +157,11 @@ def _crossing(
             done += 1
             sums[to, node] += mass
             traffic += demands[to, node]
-            if feeds[to, node] == wanted[to, node]:  # no arc brings it anything
-                continue
             for place in range(in_starts[node], in_starts[node + 1]):
                 arc = ins[place]
                 tail = tails[arc]
                 is_taken = distances[to, tail] == distances[to, node] + weights[arc]
-                if is_taken and seen[tail] != stamp and dead[arc] == 0 and feeds[to, tail]:
+                if is_taken and seen[tail] != stamp and dead[arc] == 0:
                     seen[tail], queue[count] = stamp, tail
                     count += 1
         counts[WORK] += count // 3 + len(over) // 8
@@ -266,7 +264,8 @@ def advance(
             _enter(routing, stack, level)
             _happen(events, routing, scratch, stack, event, level)
             # What is cut off here is so in every state below, whether that is routed or not.
-            _reroute(arcs, routing, log, scratch, level, sums.cut_off, child if is_ours else 0.0)
+            mass, is_last = child if is_ours else 0.0, weight + events.weights[0] > heaviest
+            _reroute(arcs, routing, log, scratch, level, sums.cut_off, mass, is_last)
             continue
         if owned:
             sums.counts[STATES] += 1
@@ -297,7 +296,7 @@ def after_one(
     level = sums.counts[DEPTH] + 1
     _enter(routing, stack, level)
     _happen(events, routing, scratch, stack, event, level)
-    _reroute(arcs, routing, log, scratch, level, sums.cut_off, 0.0)
+    _reroute(arcs, routing, log, scratch, level, sums.cut_off, 0.0, level > 0)
     for arc in range(len(found)):
         found[arc] = max(routing.loads[arc], 0.0)
     _leave(routing, log, stack, level)
@@ -335,7 +334,7 @@ def try_sample(
                 if happened[event] == 0 and (before < 0 or happened[before]):
                     _happen(events, routing, scratch, stack, event, level)
                     more = True
-        _reroute(arcs, routing, log, scratch, level, sums.cut_off, 0.0)
+        _reroute(arcs, routing, log, scratch, level, sums.cut_off, 0.0, weight > heaviest)
     if weight > heaviest:
         is_over = False
         for arc in range(len(routing.loads)):
