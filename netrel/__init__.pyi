@@ -37,6 +37,10 @@ from .analysis.risk.sla import sla as sla
 from .analysis.risk.uncertainty import Uncertainty as Uncertainty
 from .analysis.risk.uncertainty import uncertainty as uncertainty
 from .analysis.traffic.gravity import gravity as gravity
+from .analysis.traffic.records import DemandRisk as DemandRisk
+from .analysis.traffic.records import FailedState as FailedState
+from .analysis.traffic.records import LinkLoad as LinkLoad
+from .analysis.traffic.records import Sampled as Sampled
 from .analysis.traffic.records import Traffic as Traffic
 from .analysis.traffic.traffic import traffic as traffic
 from .analysis.weak_points.cuts import CutSet as CutSet

@@ -3,7 +3,6 @@
 from typing import Any
 
 from netrel.attributes.metrics import METRIC, REVERSE, START
-from netrel.attributes.pieces import share_of_line
 from netrel.attributes.values import Fault, Values, as_text
 from netrel.errors import InputError, warn
 from netrel.model.editing import Editor
@@ -15,8 +14,6 @@ from netrel.model.precedence import OWN
 def metrics_of(network: Network, link: int) -> tuple[float, float]:
     """From its tail to its head, and back. A metric is 1 unless given."""
     there, back = (network.value(link, name) for name in (METRIC, REVERSE))
-    if (there or back) and share_of_line(network.own[link]) < 1:
-        warn("A line that is split at a site or a tee has its metric on each of its pieces.")
     there = 1.0 if there is None else there
     if back is None or back == there:
         return there, there

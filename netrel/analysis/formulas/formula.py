@@ -29,6 +29,7 @@ from netrel.engine.solver import Solver
 from netrel.engine.textbook.factoring import MAX_WORK, factor
 from netrel.engine.textbook.path_sets import factor_paths
 from netrel.errors import InputError, LimitError, argument, listing, suggestion, warn
+from netrel.model.bundle_demands import as_routed
 from netrel.model.direction import End, only
 from netrel.model.network import Network, Topology
 from netrel.model.runs import Runs
@@ -132,7 +133,7 @@ def derive(
     if runs := Runs(network, problem, variable):
         problem = only(problem, runs.variable)
     terms, leaves = "unavailability" if style.leading else style.terms, len(network.keys)
-    symbols = Symbols(network, runs, terms, style.identical, style.by_type)
+    symbols = Symbols(as_routed(network, routing), runs, terms, style.identical, style.by_type)
     steps: Sequence[Step] = ()
     counts, unstable_in = list[int](), None
     if style.leading:

@@ -157,6 +157,7 @@ class Traffic(Record, Tabular):
     states: int
     utilisation_limit: float
     growth: float
+    single: tuple[str, ...] | None  # the kinds of single failure, if not all
     risk: float  # that the needed capacities are for
     risk_met: bool | None = None
     stopped_by: str | None = None

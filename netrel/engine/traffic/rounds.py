@@ -44,6 +44,7 @@ class Explored(NamedTuple):
     needed: tuple[ndarray, ndarray]  # bounds on each arc's capacity
     samples: tuple[int, int, int]  # as `tasks.sample` counts them
     stopped_by: str | None
+    wanted: float  # the tolerance
     states_needed: float
 
     @property
@@ -127,7 +128,7 @@ def explore(runner: Runner, events: Events, tolerance: float | None, risk: float
     """Until at most `tolerance` is unresolved. With None, the default, or else some seconds."""
     budget, forecast = runner.budget, _Forecast(events)
     is_timed = budget.seconds < math.inf
-    wanted = DEFAULT_TOLERANCE if tolerance is None else tolerance
+    wanted = min(DEFAULT_TOLERANCE, risk / 10) if tolerance is None else tolerance
     plan = Round(0, 1, np.zeros(len(runner.problem.limits)), 0.0)
     found, limit, spent, stopped_by = _round(runner, events, plan, Budget()), 0, 0.0, None
     assert found is not None
@@ -169,7 +170,9 @@ def explore(runner: Runner, events: Events, tolerance: float | None, risk: float
     samples = (0, 0, 0)
     if found.chances[UNRESOLVED] > wanted:
         samples = _sampled(runner, events, limit, found)
-    return Explored(found, needed, samples, stopped_by, forecast.states[forecast.enough(wanted)])
+    return Explored(
+        found, needed, samples, stopped_by, wanted, forecast.states[forecast.enough(wanted)]
+    )
 
 
 def _reason(budget: Budget, tolerance: float | None) -> str | None:

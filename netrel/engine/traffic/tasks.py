@@ -47,9 +47,12 @@ class Workspace:
             np.zeros(1),
         )
         self.log = Log(np.empty((0, 5), np.int64), np.empty(0))
-        sizes = {"gone": arcs, "gone_nodes": len(events.nodes)}
+        sizes = dict.fromkeys(Scratch._fields, nodes) | {
+            "gone": arcs,
+            "gone_nodes": len(events.nodes),
+        }
         sizes |= dict.fromkeys(("keys", "items"), arcs + nodes + 1)
-        lists = {name: _whole(sizes.get(name, nodes)) for name in Scratch._fields}
+        lists = {name: _whole(size) for name, size in sizes.items()}
         self.scratch = Scratch(**lists | {"more_flow": np.zeros(nodes)})
         rows, narrowed = levels + 1, arcs if events.shares.any() else 0
         self.stack = Stack(

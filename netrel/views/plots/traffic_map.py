@@ -48,7 +48,9 @@ def draw_traffic(network: Network, found: Traffic, ax: Axes | None = None) -> Ax
     if len(shown) < len(links):
         keys.append(Line2D([], [], color=GREY, label="No capacity given"))
     quantity = "utilisation" if by_share else "load"
-    title = f"Worst {quantity} of each link, each way, with at most one failure (exact)"
+    title = (
+        f"Worst {quantity} of each link, each way, under any {traffic_text.single(found)} (exact)"
+    )
     ax, width, height = map_axes(ax, f"{traffic_text.heading(found)}\n{title}", keys)
     scene = Scene(network, (), beside_scale(width), height)
     draw_base(ax, scene, ())

@@ -57,6 +57,14 @@ def worst_first(found: Traffic) -> list[LinkLoad]:
     return sorted(found.links, key=lambda e: (-(e.worst_utilisation or 0), -e.worst_load))
 
 
+def _among(found: Traffic) -> str:
+    return f" (of {', '.join(found.single)})" if found.single else ""
+
+
+def single(found: Traffic) -> str:
+    return f"single failure{_among(found)}"
+
+
 def heading(found: Traffic) -> str:
     grown = f", after growth by a factor of {found.growth:g}" if found.growth != 1 else ""
     demands = plural(len(found.demands), "demand")
@@ -116,7 +124,7 @@ def _loads(found: Traffic) -> list[tuple[str, str]]:
         limit = f"{100 * found.utilisation_limit:g}%"
         change = percent(abs(found.headroom / found.growth - 1))
         way = "may grow" if found.headroom >= found.growth else "must shrink"
-        advice = f"traffic {way} by {change} to stay within {limit} under any single failure"
+        advice = f"traffic {way} by {change} to stay within {limit} under any {single(found)}"
         base = " the demands before growth" if found.growth != 1 else ""
         rows.append(("Headroom", f"{number(found.headroom)} times{base}: {advice}"))
     return rows
@@ -216,7 +224,7 @@ def _failures(found: Traffic, top: int | None) -> Listing:
 
 
 def legend(found: Traffic) -> list[str]:
-    worst = "Worst is the highest load with at most one failure."
+    worst = f"Worst is the highest load with at most one failure{_among(found)}."
     if found.cut_off_bounds is None:
         return [worst]
     return [

@@ -23,7 +23,7 @@ from netrel.model.demands import Matrix
 _SWEEP_SECONDS, _MOST_SWEPT_LINKS = 3.0, 300
 
 
-def bounds(resolved: ndarray, unresolved: float) -> ndarray:
+def around(resolved: ndarray, unresolved: float) -> ndarray:
     """In a last axis of two."""
     slack = ROUNDING if unresolved else 0.0
     return np.stack([resolved * (1 - slack), (resolved + unresolved) * (1 + slack)], -1).clip(0, 1)
@@ -46,9 +46,9 @@ def of_demands(
 ) -> tuple[ndarray, ndarray]:
     """The bounds on each being cut off, and degraded. `never` marks those with no path at all."""
     cells = matrix.targets, matrix.sources
-    cut_off = bounds((found.walk.cut_off + never)[cells], found.unresolved)
-    crossing = bounds(found.walk.crossing[cells], found.unresolved)
-    degraded = bounds((found.walk.cut_off + found.walk.crossing + never)[cells], found.unresolved)
+    cut_off = around((found.walk.cut_off + never)[cells], found.unresolved)
+    crossing = around(found.walk.crossing[cells], found.unresolved)
+    degraded = around((found.walk.cut_off + found.walk.crossing + never)[cells], found.unresolved)
     if found.unresolved and (swept := _swept(carrying, matrix, seconds)) is not None:
         is_closer = swept[:, 1] - swept[:, 0] < cut_off[:, 1] - cut_off[:, 0]
         cut_off[is_closer] = swept[is_closer]
