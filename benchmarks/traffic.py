@@ -126,9 +126,8 @@ def traffic_cores() -> Iterator[Figure]:
 
         def seconds(cores: int, case: tuple[Any, ...] = (graph, demands, tolerance)) -> float:
             with ThreadPoolExecutor(cores) as threads:
-                return _timed(partial(netrel.traffic, *case, executor=threads), time.perf_counter)[
-                    0
-                ]
+                call = partial(netrel.traffic, *case, executor=threads)
+                return _timed(call, time.perf_counter)[0]
 
         ratio = statistics.median(seconds(1) / seconds(2) for _ in range(_ROUNDS))
         yield Figure(f"`traffic` on {name}, speed on two cores over one", ratio, "×", 1.7)

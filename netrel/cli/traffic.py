@@ -81,9 +81,6 @@ def traffic(
     job.console.note(*found.notes)
     if job.matrix.max_utilisation and found.max_utilisation is None and not network.with_data:
         warn("--max-utilisation had no effect: there are neither capacities nor failure data.")
-    if single:
-        kinds = ", ".join(study.kinds)
-        job.console.note(f"The worst loads and the headroom count only failures of: {kinds}.")
     if output:
         _write_tables(job, found, output)
     if plot:

@@ -1,8 +1,11 @@
 """Links whose copies share the load, against every state of every member."""
 
+import html
 import itertools
+import json
 import math
 import random
+import re
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
@@ -239,3 +242,14 @@ def test_sharing_that_makes_no_bundle_is_reported(gap, reason):
     graph.add_edge("B", "C", capacity=5)
     with pytest.warns(NetrelWarning, match=f"load_sharing of .* had no effect: .*{reason}"):
         netrel.capacity(graph, "A", "C")
+
+
+def test_a_formula_and_a_report_take_a_bundle_by_what_it_must_carry():
+    graph = nx.Graph()
+    graph.add_edge("A", "B", count=3, load_sharing=True, capacity=10, availability=0.8)
+    routing = netrel.Routing("none", demand=20)
+    (symbol,) = netrel.closed_form(graph, "A", "B", routing=routing).symbols.values()
+    assert symbol.value == pytest.approx(0.8**3 + 3 * 0.8**2 * 0.2)
+    page = netrel.report(graph, "A", "B", routing=routing)
+    model = json.loads(html.unescape(re.search('data-model="(.*?)"', page)[1]))
+    assert min(model["up"]) == pytest.approx(symbol.value)

@@ -53,8 +53,8 @@ def traffic(
         `(source, target, traffic)` for each, one way and in Gbit/s; a mapping of pairs, or of
         mappings; or what `load_demands` or `gravity` gives. By default those of the network's file.
     tolerance : float, optional
-        The chance that may stay unresolved. By default 1e-5, or a tenth of a smaller `risk`; or what
-        some seconds reach.
+        The chance that may stay unresolved. By default 1e-5, or a tenth of a smaller `risk`; or
+        else what some seconds reach.
     max_utilisation : float or str
         The share of its capacity above which a link is overloaded.
     growth : float

@@ -129,7 +129,7 @@ def explore(runner: Runner, events: Events, tolerance: float | None, risk: float
     budget, forecast = runner.budget, _Forecast(events)
     is_timed = budget.seconds < math.inf
     wanted = min(DEFAULT_TOLERANCE, risk / 10) if tolerance is None else tolerance
-    plan = Round(0, 1, np.zeros(len(runner.problem.limits)), 0.0)
+    plan = Round(0, 1, 1, np.zeros(len(runner.problem.limits)), 0.0)
     found, limit, spent, stopped_by = _round(runner, events, plan, Budget()), 0, 0.0, None
     assert found is not None
     seconds_each, spare = 0.0, _SAMPLING_SHARE * budget.left
@@ -158,7 +158,7 @@ def explore(runner: Runner, events: Events, tolerance: float | None, risk: float
         )
         step, work = min(step, _FORESEEN), min(target, affordable) * work_each
         heaviest = step if step < _FORESEEN else _NO_LIMIT
-        plan = Round(heaviest, _parts(runner, events, heaviest, target, work), needed[0], work)
+        plan = Round(heaviest, *_split(runner, events, heaviest, target, work), needed[0], work)
         started = clock()
         if (further := _round(runner, events, plan, budget)) is None:
             stopped_by = budget.time_limit
@@ -181,11 +181,18 @@ def _reason(budget: Budget, tolerance: float | None) -> str | None:
     return None if tolerance is None else f"the limit of {MOST_STATES:.0e} states"
 
 
-def _parts(runner: Runner, events: Events, heaviest: int, states: float, work: float) -> int:
-    """Every part routes each state of one event that has children."""
-    shared = int((events.weights + events.weights[0] <= heaviest).sum())
-    room = _ALL_SUMS_BYTES / (_SUMS_BYTES * runner.problem.demands.size)
-    return runner.parts(work, min(states / (30 * shared + 1), max(room, 2)))
+def _split(
+    runner: Runner, events: Events, heaviest: int, states: float, work: float
+) -> tuple[int, int]:
+    """How many parts, and by how many events the states are dealt out.
+
+    Two give finer parts, but then every part must route each state of one event that has children.
+    """
+    parents = int((events.weights + events.weights[0] <= heaviest).sum())
+    room = max(2, _ALL_SUMS_BYTES / (_SUMS_BYTES * runner.problem.demands.size))
+    by_one = runner.parts(work, min((parents or len(events.ups)) / 4, room))
+    by_two = runner.parts(work, min(states / (50 * parents + 1), room))
+    return (by_one, 1) if by_one >= by_two else (by_two, 2)
 
 
 def _round(runner: Runner, events: Events, plan: Round, budget: Budget) -> Walk | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -47,7 +47,7 @@ class Workspace:
             np.zeros(1),
         )
         self.log = Log(np.empty((0, 5), np.int64), np.empty(0))
-        sizes = dict.fromkeys(Scratch._fields, nodes) | {
+        sizes: dict[str, Any] = dict.fromkeys(Scratch._fields, nodes) | {
             "gone": arcs,
             "gone_nodes": len(events.nodes),
         }
@@ -164,6 +164,7 @@ class Walk(NamedTuple):
 class Round(NamedTuple):
     heaviest: int
     parts: int
+    dealt: int  # states of up to so many events are dealt out among the parts
     floors: ndarray
     work: float  # as foreseen
 
@@ -183,7 +184,9 @@ def walk(
         if budget.expired:
             return None
         until = int(counts[WORK]) + stride
-        space.kernels.advance(*space.with_room(), plan.heaviest, part, plan.parts, until)
+        space.kernels.advance(
+            *space.with_room(), plan.heaviest, part, plan.parts, plan.dealt, until
+        )
         if sums.counts[PEAKS] > _PEAKS_AT_ONCE or sums.counts[DEPTH] == states.FINISHED:
             arcs, needs, chances = sums.peaks[: sums.counts[PEAKS]].T
             kept = peaks.merged([kept, peaks.Peaks(arcs, needs, needs, chances)])

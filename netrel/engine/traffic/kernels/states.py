@@ -218,11 +218,12 @@ def advance(
     heaviest: int,
     part: int,
     parts: int,
+    dealt: int,
     until: int,
 ) -> None:
     """Walk on until so much work is done, or a buffer is short.
 
-    Of so many `parts`, each state of one event belongs to one, and each of two with all below it.
+    Of so many `parts`, each state of up to `dealt` events belongs to one, with all that is deeper.
     """
     frames, masses, happened, ruled_out = (
         stack.frames,
@@ -247,8 +248,8 @@ def advance(
                 else:
                     ruled_out[event] = level + 1
                     turn = event + 7919 * frames[level, EVENT]
-                    is_ours = level > 1 or turn % parts == part
-                    has_children = level == 0 and weight + events.weights[0] <= heaviest
+                    is_ours = level >= dealt or turn % parts == part
+                    has_children = level + 1 < dealt and weight + events.weights[0] <= heaviest
                     if child > 0 and (is_ours or has_children):
                         break
             event += 1
