@@ -98,6 +98,7 @@ _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,])[0-9]{3}(\1[0-9]{3})*")
 _PLAIN = str.maketrans("\xa0\u202f\u2009'’−", "     -")
+_BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?i?(B(/s|ps)|[Bb]ytes?)\b")
 _LONGEST = 120
 _POWERS = str.maketrans({"⁻": "^-", "¹": "1", "³": "^3", "⁶": "^6", "⁹": "^9", "−": "-"})
 # What a rate counts makes no difference to its unit.
@@ -156,6 +157,13 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
 def unit_of(text: str) -> str:
     """The unit written after a number, if any."""
     return parts[3] if (parts := _split(text)) else ""
+
+
+def in_bytes(text: str) -> str | None:
+    """What is wrong with a rate in bytes, whose unit differs from one in bits only by its case."""
+    return (
+        f"{text!r} is in bytes. Give bits a second, as in Mbit/s." if _BYTES.search(text) else None
+    )
 
 
 def parse(text: str, units: Units, implied: Fraction | int = 1, marks: str = "") -> Fraction:

@@ -7,7 +7,7 @@ from typing import Any
 
 from netrel import ledger
 from netrel.attributes.demands import Demands, numbered
-from netrel.attributes.quantities import GIGABITS, known_units, unit_key, unit_of
+from netrel.attributes.quantities import GIGABITS, in_bytes, known_units, unit_key, unit_of
 from netrel.attributes.values import Marks
 from netrel.attributes.vocabulary import Attribute, Column, squeezed
 from netrel.errors import InputError, spelt, warn
@@ -22,15 +22,14 @@ _PLAIN = re.compile(_NUMBER, re.ASCII).fullmatch
 # Not like 1.500, whose point may group thousands.
 _BEYOND_DOUBT = re.compile(rf"(?![1-9]\d{{0,2}}\.\d{{3}}(?!\d)){_NUMBER}", re.ASCII).fullmatch
 _SHAPE = str.maketrans("23456789", "11111111")
-_BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?i?(B(/s|ps)|[Bb]ytes?)\b")
 _RATE = re.compile(r"(?<![a-z])(?:[kmgt]|kilo|mega|giga|tera)?(?:bits?(?:/s)?|bps|b/s)(?![a-z/])")
 _KEYS = ("source src from", "target dest dst destination to", NAMES)
 _SHAPES = "Give (source, target, traffic) for each, or a mapping of pairs or of mappings."
 
 
 def _refuse_bytes(text: str) -> None:
-    if _BYTES.search(text):
-        raise InputError(f"{text!r} is in bytes. Give bits a second, as in Mbit/s.")
+    if fault := in_bytes(text):
+        raise InputError(fault)
 
 
 def unit_in(text: Any) -> str:

@@ -106,6 +106,8 @@ class Marks:
 
     def parse(self, header: Any, text: str, column: Column) -> Fraction:
         attribute = column.attribute
+        if attribute.units is quantities.GIGABITS and (fault := quantities.in_bytes(text)):
+            raise InputError(fault)
         bounded = attribute.high <= 360  # no thousands there
         try:
             return quantities.parse(text, attribute.units, column.scale, ".," if bounded else "")

@@ -172,6 +172,7 @@ ATTRIBUTES = {
             owners=_LINKS,
             on_demand=True,
             passes_up=False,
+            expected=True,
         ),
         Attribute(
             "reverse_metric",
@@ -286,7 +287,8 @@ def understand(header: object, owner: str) -> Column | None:
         if not unit:
             return Column(attribute)
         if unit in attribute.units:
-            return Column(attribute, attribute.units[unit], unit)
+            fault = quantities.in_bytes(header) if attribute.units is GIGABITS else None
+            return Column(attribute, attribute.units[unit], unit, fault or "")
         if rest[0] in ",([" and (column := _with_unknown_unit(attribute, header)):
             return column
     return None

@@ -28,6 +28,7 @@ _NO_ROUTING = (
     "--demands"
 )
 # A workbook takes ten times as long to write as text, and holds only a million rows.
+_SECONDS_TO_A_ROW = 2.5e-5  # measured, of a demand in a table or in JSON
 _MOST_IN_A_SHEET = 50_000
 
 
@@ -72,7 +73,8 @@ def traffic(
     network, demands = job.inputs.network, demands_of(job)
     job.console.note(*optional_notes(network))
     with cluster(scheduler) as executor:
-        found = traffic_of(network, demands, study, job.options, executor)
+        to_show = _SECONDS_TO_A_ROW * (bool(output) + json)
+        found = traffic_of(network, demands, study, job.options, executor, to_show)
     if json:
         job.out.print(traffic_json.pieces(found, {"census": census(network)}))
     else:

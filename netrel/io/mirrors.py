@@ -5,10 +5,11 @@ import re
 from collections.abc import Hashable
 
 from netrel import ledger
-from netrel.attributes.metrics import METRIC_NAMES, join_metrics, same_metrics
+from netrel.attributes.metrics import METRIC_NAMES, join_metrics, same_metrics, spelt_as
 from netrel.attributes.own_demands import UNMODELLED, remark
+from netrel.attributes.rows import typed
 from netrel.attributes.values import Values
-from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA
+from netrel.attributes.vocabulary import ATTRIBUTES, DESCRIPTIVE, FAILURE_DATA, LINK
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import Document, Link
 from netrel.io.inventories.ports import (
@@ -180,6 +181,7 @@ def _merged(document: Document, links: list[Link], twins: dict[int, int]) -> lis
         if not worse.keys().isdisjoint(("availability", "unavailability")):
             better = {n: v for n, v in better.items() if n not in FAILURE_DATA}
         values = better | worse | {n: v for n, v in one.values.items() if port_side(n) is not None}
+        _take_least_capacity(values, one.values, other.values)
         if "risk_groups" in a and "risk_groups" in b:
             groups = (name.strip() for each in (a, b) for name in each["risk_groups"].split(";"))
             values["risk_groups"] = "; ".join(dict.fromkeys(groups))
@@ -196,10 +198,22 @@ def _merged(document: Document, links: list[Link], twins: dict[int, int]) -> lis
         remark(document.graph, UNMODELLED, f"{doubt} The first was taken. Make them agree.")
     if differing:
         warn(
-            f"The two listings of one link differ: {listing(differing)}. The less available was "
-            f"taken, or else the first. Make them agree, or use {argument('mirrored', 'keep')}."
+            f"The two listings of one link differ: {listing(differing)}. The less available and "
+            f"the smaller capacity were taken, or else the first. Make them agree, or use "
+            f"{argument('mirrored', 'keep')}."
         )
     return [link for index, link in enumerate(links) if index not in twins]
+
+
+def _take_least_capacity(merged: Values, *listings: Values) -> None:
+    """A capacity is still as it was written, under any header and in any unit."""
+    written = [{h: row[h] for h in spelt_as(row, "capacity")} for row in listings]
+    if all(written) and written[0] != written[1]:
+        sizes = [row.get("capacity") for row in typed(written, LINK, str)]
+        if all(isinstance(size, float) for size in sizes):
+            for header in spelt_as(merged, "capacity"):
+                del merged[header]
+            merged |= written[sizes.index(min(sizes))]  # type: ignore[type-var]
 
 
 def _differ(name: str, one: object, other: object) -> bool:

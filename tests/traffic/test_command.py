@@ -202,3 +202,29 @@ def test_a_limit_decides_the_status_unless_the_bounds_do(ring, monkeypatch, risk
 
     monkeypatch.setattr(module, "traffic_of", stopped)
     assert ring(*(("--risk", risk) if risk else ())).status == status
+
+
+@pytest.mark.parametrize(
+    ("links", "header", "said"),
+    [
+        ("capacity\nA,B,10\nB,C,10", "traffic (MB/s)", "is in bytes"),
+        ("capacity (GB/s)\nA,B,10\nB,C,10", "traffic", "is in bytes"),
+        ("capacity\nA,B,10 GB/s\nB,C,10", "traffic", "is in bytes"),
+        ("metrc\nA,B,10\nB,C,10", "traffic", "'metrc' is not taken as metric"),
+        ("cost\nA,B,10\nB,C,10", "traffic", "--column 'cost=metric'"),
+        ("capacity,reverse_capacity\nA,B,10,1\nB,C,10,1", "traffic", "'reverse_capacity' is not"),
+        ("metric\nA,B,10\nB,C,10\nA,C,", "traffic", "have a metric, but not A--C"),
+        ("capacity (Mbit/s)\nA,B,1000\nB,C,1000", "traffic", "demands are taken as Gbit/s"),
+    ],
+)
+def test_what_could_be_misread_is_told(cli, tmp_path, links, header, said):
+    (tmp_path / "links.csv").write_text(f"from,to,{links}\n")
+    (tmp_path / "demands.csv").write_text(f"source,target,{header}\nA,C,3\n")
+    assert said in cli("traffic", tmp_path / "links.csv", "--demands", tmp_path / "demands.csv").err
+
+
+def test_two_listings_of_a_link_have_the_smaller_capacity(tmp_path):
+    (file := tmp_path / "links.csv").write_text("from,to,capacity\nA,B,100\nB,A,10\n")
+    with pytest.warns(netrel.NetrelWarning, match="smaller capacity"):
+        graph = netrel.load(file, mirrored="merge")
+    assert netrel.traffic(graph, [("B", "A", 20)], single=["links"]).max_utilisation == 2

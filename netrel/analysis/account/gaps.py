@@ -16,6 +16,7 @@ _WITHOUT = {
     "capacity": "sets no limit",
     "latency": "takes only the time that a length gives it",
     "service_time": "takes no time",
+    "metric": "has a metric of 1, and may draw the traffic",
 }
 
 

@@ -1,13 +1,14 @@
 """Attributes that bear on the answer, and could not be used."""
 
+import difflib
 from collections.abc import Callable, Iterable, Iterator
 
 from netrel.analysis.account import layers, sharing
 from netrel.analysis.account.study import Reach, Study
 from netrel.attributes import suspects
 from netrel.attributes.values import Values, headers_of, is_blank
-from netrel.attributes.vocabulary import ATTRIBUTES, GROUP, LINK, NODE, TYPE, Need, Topic
-from netrel.errors import InputError, listing, spelt, suggestion
+from netrel.attributes.vocabulary import ATTRIBUTES, GROUP, LINK, NODE, TYPE, Need, Topic, squeezed
+from netrel.errors import InputError, columns_argument, listing, spelt, suggestion
 from netrel.ledger import note
 from netrel.model import flattened
 from netrel.model.network import Network
@@ -26,12 +27,14 @@ _CURES: dict[Need, tuple[str, Callable[[], str]]] = {
 _NEEDS = {
     name: each.needs for name, each in ATTRIBUTES.items() if each.needs and each.needs in _CURES
 }
+_SPELT_ON_DEMAND = ("capacity", "load_sharing", "metric", "reverse_metric", "latency")
 _SHOWN_ONLY = Topic.NAME | Topic.PICTURE
 
 
 def attributes(network: Network, study: Study, topics: Topic, reach: Reach) -> Iterator[str]:
     yield from _in_need(network, study, reach)
     yield from _misplaced(network, topics)
+    yield from _misspelt(network, topics)
     if network.catalogue.rows:
         yield from _stuck_in_parts(network, topics, reach)
     if Topic.CAPACITY in topics:
@@ -87,6 +90,23 @@ def _misplaced(network: Network, topics: Topic) -> Iterator[str]:
                     f"The {owner} attribute {header!r} is ignored: {name} is for "
                     f"{' or '.join(f'{each}s' for each in ATTRIBUTES[name].owners)}. Move it there."
                 )
+
+
+def _misspelt(network: Network, topics: Topic) -> Iterator[str]:
+    """Those that are read on demand get their warning only from a question that reads them."""
+    names = {squeezed(n): n for n in _SPELT_ON_DEMAND if ATTRIBUTES[n].topic in topics}
+    rows = network.top.written[LINK]
+    for header in headers_of(rows) if names else ():
+        word, meaning = squeezed(header), suspects.understood_as(header, LINK)
+        near = [] if meaning else difflib.get_close_matches(word, names, 1, 0.8)
+        near += [name for name in names if not meaning and word.endswith(name)]
+        if word in ("cost", "weight") and "metric" in names and "metric" not in network.given:
+            near.append("metric")
+        if near and _is_filled(rows, header):
+            yield (
+                f"The link attribute {header!r} is not taken as {names[near[0]]}. If it is that, "
+                f"use {columns_argument((header, names[near[0]]))}; if not, 'ignore'."
+            )
 
 
 def _is_filled(rows: Iterable[Values], header: str) -> bool:

@@ -83,6 +83,7 @@ def loads_of(
         single=None if study.single is None else tuple(study.kinds),
         risk=study.allowed_risk,
         _loads_without=functools.partial(_loads_without, carrying),
+        _bundles={network.names[link]: each.count for link, each in carrying.bundles.items()},
         _name_of=network.names.of_key,
     ), never
 

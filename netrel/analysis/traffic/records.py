@@ -1,6 +1,7 @@
 """What `traffic` returns. Traffic is in Gbit/s, or as it was written if it has no unit."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
@@ -50,6 +51,13 @@ class LinkLoad(Record):
     overload_sampled: Sampled | None = None
     capacity_needed_bounds: Bounds = None
     _element: int = field(kw_only=True, repr=False, compare=False)
+
+    @property
+    def _is_worst_when_narrowed(self) -> bool:
+        """A bundle that loses a member keeps its load, and has less room for it."""
+        if not self.capacity or self.worst_utilisation is None:
+            return False
+        return self.worst_utilisation > self.worst_load / self.capacity * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -164,8 +172,22 @@ class Traffic(Record, Tabular):
     notes: tuple[str, ...] = ()
     # From elements, by number, to a row for each: the loads of `links` with just that one down.
     _loads_without: Callable[[Sequence[int]], ndarray] = field(repr=False, compare=False)
+    # How many members each bundle has, by its name.
+    _bundles: Mapping[str, int] = field(repr=False, compare=False)
     # The name that an element's key is shown with.
     _name_of: Callable[[Any], str] = field(repr=False, compare=False)
+
+    def _worst_cause(self, link: LinkLoad) -> str:
+        if link._is_worst_when_narrowed:
+            return "one of its members"
+        return "" if link.worst_failure is None else self._name_of(link.worst_failure)
+
+    def _down(self, state: FailedState) -> list[str]:
+        names = Counter(map(self._name_of, state.down))
+        return [
+            f"{count} of {self._bundles[name]} members of {name}" if name in self._bundles else name
+            for name, count in names.items()
+        ]
 
     def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         from netrel.analysis.traffic.tables import tables

@@ -1,14 +1,17 @@
 """What is asked of the traffic, and what looks amiss in it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from netrel.attributes.quantities import SHARE, parse
+from netrel.attributes.quantities import GIGABITS, SHARE, parse, unit_key, unit_of
+from netrel.attributes.suspects import understood_as
 from netrel.attributes.values import Quantity, read
+from netrel.attributes.vocabulary import LINK, understand
 from netrel.errors import InputError, argument, listing, spelt, suggestion
 from netrel.model import route_limits
 from netrel.model.carrying import SINGLES, Carrying
+from netrel.model.network import Network
 
 DEFAULT_RISK = 1e-4
 _METRICS = ("km", "hops")
@@ -25,7 +28,7 @@ class TrafficOptions:
     both_ways: bool = False
     metric: str | None = None
     risk: Quantity = None
-    single: str | None = None
+    single: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.metric is not None and self.metric not in _METRICS:
@@ -60,7 +63,8 @@ class TrafficOptions:
     def kinds(self) -> list[str]:
         if self.single is None:
             return list(SINGLES)
-        kinds = [kind.strip().casefold() for kind in self.single.split(",")]
+        listed = self.single.split(",") if isinstance(self.single, str) else self.single
+        kinds = [kind.strip().casefold() for kind in map(str, listed)]
         for kind in set(kinds) - set(SINGLES):
             raise InputError(f"There is no kind of failure {kind!r}. {suggestion(kind, SINGLES)}")
         return kinds
@@ -76,6 +80,16 @@ def _above_zero(name: str, given: Quantity) -> float:
     return value
 
 
+def _has_another_unit(network: Network) -> bool:
+    """Whether some capacity was written in another unit than Gbit/s."""
+    for row in network.top.written[LINK]:
+        for header, cell in row.items():
+            column = understood_as(header, LINK) == "capacity" and understand(header, LINK)
+            if column and GIGABITS.get(unit_key(unit_of(str(cell))) or column.unit, 1) != 1:
+                return True
+    return False
+
+
 def doubts(carrying: Carrying, utilisation: float | None, has_unit: bool) -> Iterator[str]:
     """`utilisation` is that of the busiest link of the intact network."""
     network = carrying.network
@@ -88,6 +102,11 @@ def doubts(carrying: Carrying, utilisation: float | None, has_unit: bool) -> Ite
         yield (
             f"With nothing down, the busiest link carries {utilisation:,.3g} times its capacity. "
             f"The demands may be in another unit than the capacities. {cure}"
+        )
+    elif not has_unit and _has_another_unit(network):
+        yield (
+            "The capacities have a unit and the demands have none, so the demands are taken as "
+            f"Gbit/s. Give any other with {spelt('load_demands(unit=...)', '--demand-unit')}."
         )
     if limited := [n for n in network.nodes if route_limits.capacities(network, n)]:
         yield (

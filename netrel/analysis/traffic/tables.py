@@ -34,7 +34,7 @@ _FAILURES = ["down", "probability", "lost", "degraded"]
 def tables(found: Traffic) -> dict[str, Table]:
     """The rows are made as they are read, once. Each pair of bounds has two columns."""
     failures = (
-        ["; ".join(map(found._name_of, each.down)), each.probability, each.lost, each.degraded]
+        ["; ".join(found._down(each)), each.probability, each.lost, each.degraded]
         for each in found.failures
     )
     return {
@@ -53,7 +53,7 @@ def _link_row(found: Traffic, link: LinkLoad) -> list[Any]:
     return [
         *(name(link.source), name(link.target), link.key, link.name),
         *(link.capacity, link.load, link.utilisation, link.worst_load, link.worst_utilisation),
-        None if link.worst_failure is None else name(link.worst_failure),
+        found._worst_cause(link) or None,
         *_cells(link.overload_bounds, link.overload_minutes_per_year_bounds),
         *_cells(link.capacity_needed_bounds),
         sampled.estimate if sampled else None,

@@ -1,6 +1,7 @@
 """The loads that a matrix of demands puts on the links, and the chance of an overload."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,7 @@ from netrel.analysis.traffic.study import TrafficOptions, doubts
 from netrel.attributes.values import Quantity
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.engine.traffic import rounds
-from netrel.errors import InputError, argument, spelt, warn
+from netrel.errors import InputError, argument, plural, spelt, warn
 from netrel.model.carrying import Carrying
 from netrel.model.demands import matrix_of
 from netrel.model.network import Network, Topology
@@ -35,7 +36,7 @@ def traffic(
     both_ways: bool = False,
     metric: str | None = None,
     risk: Quantity = None,
-    single: str | None = None,
+    single: str | Sequence[str] | None = None,
     exact: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -65,7 +66,7 @@ def traffic(
         In place of the links' own metrics.
     risk : float or str, optional
         The chance of overload that is allowed. The needed capacities are for it, or else for 1e-4.
-    single : str, optional
+    single : str or list, optional
         What counts as a single failure: some of "links,nodes,groups,below,members". By default all.
     exact, time_limit, memory_limit
         As for `availability`. At the time limit, the bounds are as far as they have come.
@@ -96,14 +97,17 @@ def traffic_of(
     study: TrafficOptions,
     options: Options,
     executor: Executor | None = None,
+    seconds_to_show: float = 0.0,
 ) -> Traffic:
+    """It takes `seconds_to_show` each demand afterwards, which the time limit has to cover too."""
     about_everything()
     reads({None: Topic.METRIC, "km": Topic.LENGTH}.get(study.metric, TOPICS) | TOPICS)
     matrix = matrix_of(network, demands, study.both_ways)
     matrix = matrix._replace(traffic=matrix.traffic * study.factor)
     carrying = Carrying(network, matrix, study.metric, study.utilisation_limit)
     has_capacity = any(way.capacity < math.inf for way in carrying.ways)
-    if network.with_data or study.risk is not None:
+    has_data = any(unit.has_data for e, unit in enumerate(network.units) if e not in network.idle)
+    if has_data or study.risk is not None:
         network.require_data()
     if study.risk is not None and not has_capacity:
         raise InputError(
@@ -115,14 +119,15 @@ def traffic_of(
         warn(message)
     notes = [*matrix.notes]
     if lost := int(never[matrix.targets, matrix.sources].sum()):
-        notes.append(f"With nothing down, {lost:,} of the demands have no path, and load nothing.")
+        notes.append(f"Even with no failure there is no path for {plural(lost, 'demand')}.")
     if not has_capacity:
         notes.append("No link has a capacity, so none can be overloaded.")
-    if not network.with_data:
+    if not has_data:
         cure = spelt("netrel.with_defaults", "--link-availability")
         notes.append(f"No element has failure data, so there are no chances. {cure} gives some.")
         return replace(found, notes=tuple(notes))
     if options.time_limit is not None:
+        options = replace(options, started=options.started - seconds_to_show * len(matrix.traffic))
         runner.budget = replace(options, share=options.share * (1 - _SWEEP_SHARE)).budget()
     return with_chances(
         replace(found, notes=tuple(notes)), carrying, matrix, never, study, options, runner

@@ -66,7 +66,8 @@ def _list(sheet: Sheet, layout: Layout, start: int, unit: str | None) -> Demands
     found = table(sheet, layout, start)
     warn_of_unused(found, layout, ("label",))
     header = found.headers["traffic"]
-    stated = found.units["traffic"] or unit_in(header) or _titles_unit(sheet, start)
+    in_header = unit_in(header)  # which refuses bytes
+    stated = found.units["traffic"] or in_header or _titles_unit(sheet, start)
     sources, targets = ([found.name(i, end) for i in range(len(found.rows))] for end in ENDS)
     cells = [_with_its_unit(row.get("traffic"), row.get("unit")) for row in found.rows]
     place = found.places.__getitem__

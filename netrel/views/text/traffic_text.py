@@ -88,19 +88,6 @@ def facts(found: Traffic) -> list[tuple[str, str]]:
     return rows
 
 
-def _is_worst_when_narrowed(link: LinkLoad) -> bool:
-    """A bundle that loses a member keeps its load, and has less room for it."""
-    if not link.capacity or link.worst_utilisation is None:
-        return False
-    return link.worst_utilisation > link.worst_load / link.capacity * (1 + 1e-9)
-
-
-def _worst_cause(found: Traffic, link: LinkLoad) -> str:
-    if _is_worst_when_narrowed(link):
-        return "one of its members"
-    return "" if link.worst_failure is None else found._name_of(link.worst_failure)
-
-
 def _loads(found: Traffic) -> list[tuple[str, str]]:
     busiest = max(found.links, key=lambda link: (link.utilisation or 0, link.load))
     worst = worst_first(found)[0]
@@ -110,9 +97,9 @@ def _loads(found: Traffic) -> list[tuple[str, str]]:
         return where if share is None else f"{percent(share)}, {where}"
 
     label = "Highest load" if busiest.utilisation is None else "Highest utilisation"
-    cause = _worst_cause(found, worst)
+    cause = found._worst_cause(worst)
     down = f"with {cause} down" if cause else "which no single failure adds to"
-    load = worst.load if _is_worst_when_narrowed(worst) else worst.worst_load
+    load = worst.load if worst._is_worst_when_narrowed else worst.worst_load
     rows = [
         (label, f"{on(busiest, busiest.load, busiest.utilisation)} (exact)"),
         (
@@ -174,7 +161,7 @@ def _links(network: Network, found: Traffic, top: int | None) -> Listing:
         ">Load": [number(link.load) for link in links],
         ">Worst": [number(link.worst_load) for link in links],
         ">Worst, %": [percent(link.worst_utilisation) for link in links],
-        "With this down": [_worst_cause(found, link) or "-" for link in links],
+        "With this down": [found._worst_cause(link) or "-" for link in links],
         ">Overloaded, min/year": [
             between(None if link.capacity is None else link.overload_minutes_per_year_bounds, 3)
             for link in links
@@ -213,7 +200,7 @@ def _failures(found: Traffic, top: int | None) -> Listing:
     shown = found.failures[:top]
     rows = [
         [
-            " + ".join(map(found._name_of, each.down)) or "nothing",
+            " + ".join(found._down(each)) or "nothing",
             *map(number, (each.probability, each.lost, each.degraded)),
         ]
         for each in shown
