@@ -31,7 +31,7 @@ MOST_STATES = 1e11
 _FORESEEN, _NO_LIMIT = 1600, 1 << 60
 # A round is at most so many times the one before, or if it is to be the last, so many.
 _GROWTH, _LAST_GROWTH = 16, 100
-_SECONDS_TO_A_PART, _MOST_PARTS = 0.15, 256
+_SECONDS_TO_A_PART, _MOST_PARTS = 0.04, 256
 # For each destination and node: a part's sums, and all that a core holds while it works.
 _SUMS_BYTES, _WORKING_BYTES, _ALL_SUMS_BYTES = 16, 100, 128e6
 _SAMPLING_SHARE, _MOST_SAMPLES, _BATCHES = 0.15, 40_000, 8
