@@ -1,4 +1,8 @@
 # The public interface. `__init__.py` reads this file, and imports each name on first use.
+from .analysis.change.compare import Comparison as Comparison
+from .analysis.change.compare import compare as compare
+from .analysis.change.maintenance import Maintenance as Maintenance
+from .analysis.change.maintenance import maintenance as maintenance
 from .analysis.connection.availability import availability as availability
 from .analysis.connection.availability import connectivity as connectivity
 from .analysis.connection.capacity import Capacity as Capacity
@@ -49,6 +53,8 @@ from .analysis.weak_points.cuts import cut_sets as cut_sets
 from .analysis.weak_points.importance import Importance as Importance
 from .analysis.weak_points.importance import Importances as Importances
 from .analysis.weak_points.importance import importance as importance
+from .analysis.weak_points.whole_network import WeakPoints as WeakPoints
+from .analysis.weak_points.whole_network import weak_points as weak_points
 from .attributes.demands import Demands as Demands
 from .attributes.records import FailureLog as FailureLog
 from .attributes.records import Flow as Flow
@@ -66,6 +72,7 @@ from .io.records.failure_log import load_failure_log as load_failure_log
 from .io.records.flows import load_flows as load_flows
 from .io.records.outages import load_outages as load_outages
 from .io.records.requirements import load_requirements as load_requirements
+from .io.records.windows import load_windows as load_windows
 from .loading import load as load
 from .loading import save as save
 from .loading import with_hazards as with_hazards

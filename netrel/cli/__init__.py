@@ -22,6 +22,7 @@ _GROUPS = {
     "weak_points.plot connection.capacity formulas.formula",
     "The whole network": "planning.report planning.check planning.design connection.pairs "
     "connection.connectivity traffic.traffic",
+    "Week by week": "whole_network.weak-points compare.compare maintenance.maintenance",
     "Maps": "ducts.ducts disasters.disasters",
     "Risk": "risk.sla risk.uncertainty risk.estimate",
     "Files": "files.describe files.convert files.examples",
@@ -72,8 +73,8 @@ def run(arguments: Sequence[str]) -> None:
     # Setting up the options of all commands would be a tenth of a small run's time.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         module, heading = COMMANDS[name]
-        command = getattr(importlib.import_module(f"netrel.cli.{module}"), name)
-        app.command(cls=GroupedOptions, rich_help_panel=heading)(command)
+        command = getattr(importlib.import_module(f"netrel.cli.{module}"), name.replace("-", "_"))
+        app.command(name, cls=GroupedOptions, rich_help_panel=heading)(command)
     app(packed(arguments), prog_name="netrel")
 
 

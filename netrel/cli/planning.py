@@ -11,38 +11,12 @@ from netrel.cli.command import command
 from netrel.cli.console import LIMIT_REACHED, NOT_MET
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Matrix, Precision, Service, flag, option
-from netrel.errors import InfeasibleError, InputError, warn
+from netrel.cli.requirements import minded
+from netrel.errors import InfeasibleError, InputError
 from netrel.io.files import write_bytes
-from netrel.model.direction import Direction
 from netrel.model.network import Network
 from netrel.views.text import network_text
 from netrel.views.text.as_json import fields
-
-
-def _requirements(
-    job: Job, require: list[str] | None, table: Path | None
-) -> dict[tuple[Any, Any], Any]:
-    """Of two requirements on one direction with no routing of their own, the stricter stands."""
-    from netrel.attributes.levels import allowed_unavailability
-    from netrel.io.records.requirements import load_requirements
-
-    required: dict[tuple[Any, Any], Any] = {}
-    if table:
-        required |= load_requirements(job.inputs.reads(table))
-    for source, target, level in o.unpacked("--require", require):
-        earlier = required.setdefault((source, target), [])
-        if isinstance(earlier, list):
-            required[source, target] = [*earlier, level] if earlier else level
-        else:
-            required[source, target], looser = sorted((earlier, level), key=allowed_unavailability)
-            warn(
-                f"The requirement of {looser} from {source} to {target} had no effect: another is "
-                "at least as strict."
-            )
-    network = job.inputs.network
-    for pair in required:
-        job.mind_one_way(Direction.named(network, *pair))
-    return required
 
 
 @command(Service, Precision, *DATA, reads=AVAILABILITY | Topic.CANDIDATES)
@@ -59,11 +33,12 @@ def check(
     Example:
       netrel check topologies/direction.graphml --require A B 99.7%
     """
-    from netrel.analysis.planning.check import checked_all, resolved
+    from netrel.analysis.connection.book import book_of
+    from netrel.analysis.planning.check import checked_all
 
-    required = _requirements(job, require, requirements)
+    required = minded(job, require, requirements)
     job.out.will_tabulate(output)
-    found = checked_all(job.network, resolved(job.network, required, job.routing), job.options)
+    found = checked_all(job.network, book_of(job.network, required, job.routing), job.options)
     job.out.show(
         json, fields(found), lambda: network_text.check(job.network, found), job.inputs.network
     )
@@ -113,7 +88,7 @@ def design(
     from netrel.loading import save
 
     job.inputs.optional += optional or ()
-    required = _requirements(job, require, requirements)
+    required = minded(job, require, requirements)
     job.out.will_write(output, pictures=[plot])
     if output:
         writer(output)
@@ -186,7 +161,7 @@ def report(
     from netrel.cli.demands import demands_of, study_of
     from netrel.views.report.page import check_name, page
 
-    required = _requirements(job, require, requirements)
+    required = minded(job, require, requirements)
     job.out.will_write(output)
     check_name(output)
     network = job.network

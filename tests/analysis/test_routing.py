@@ -309,7 +309,7 @@ def test_every_result_says_its_routing(cli, command):
         (["capacity", GERMANY, "Kiel", "Ulm"], ["capacity"]),
         (["analyze", IP, "Kyiv", "Lviv", "--protection", "1:1"], ["'1+1'"]),
         (["formula", IP, "Kyiv", "Lviv", "--demand", 50], ["no closed form"]),
-        (["pairs", IP, "--max-hops", 2], ["cannot honour"]),
+        (["pairs", IP, "--route", "Kyiv > Rivne > Lviv"], ["those of one direction"]),
         (["connectivity", IP, "--protection", "1+1"], ["cannot honour"]),
         (["duty", IP, "Kyiv", "Lviv", "--protection", "1+1"], ["cannot honour"]),
         (["delivery", IP, "Kyiv", "Lviv", "--max-hops", 2], ["--path"]),

@@ -195,7 +195,9 @@ DOES_NOT_BEAR = {"--tolerance", "--exact", "--time-limit", "--memory-limit"}
 
 def options_of(name):
     app = typer.Typer(add_completion=False)
-    app.command()(getattr(importlib.import_module(f"netrel.cli.{COMMANDS[name][0]}"), name))
+    app.command()(
+        getattr(importlib.import_module(f"netrel.cli.{COMMANDS[name][0]}"), name.replace("-", "_"))
+    )
     parameters = typer.main.get_command(app).params
     return [each for each in parameters if each.param_type_name == "option"]
 

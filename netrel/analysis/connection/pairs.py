@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 from netrel import progress
+from netrel.analysis.connection.book import EveryPair, every_pair
 from netrel.analysis.connection.pair_table import (
     DOWNS,
     DROPPED,
@@ -21,24 +22,21 @@ from netrel.analysis.connection.pair_table import (
     Pairs,
 )
 from netrel.analysis.connection.routed import chosen_anew_note, with_routes
-from netrel.analysis.connection.solving import from_solution
+from netrel.analysis.connection.solving import from_solution, solved
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
-    among,
     network_of,
     question,
-    reads,
 )
 from netrel.analysis.result import Result
 from netrel.attributes.routing import ANY_PATH, Routing, checked
-from netrel.attributes.vocabulary import Topic
 from netrel.engine.budget import Budget
 from netrel.engine.circuit import DOWN, UP, Chance
 from netrel.engine.problem import Problem, components
 from netrel.engine.solver import Solution, Solver
 from netrel.engine.strategy import DEFAULT_TOLERANCE
 from netrel.engine.tasks import run_tasks
-from netrel.errors import InputError, LimitError, argument, spelt
+from netrel.errors import LimitError, argument, spelt
 from netrel.model.direction import Direction
 from netrel.model.network import Network, Topology
 
@@ -48,6 +46,8 @@ _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 # Pairs times links that one machine is asked to solve pair by pair: about a quarter of an hour.
 MAX_SINGLY = 10_000_000
 _BYTES_TO_A_CELL, _SMALL_TABLE_BYTES = 40, 100e6
+# One pair may take so many times its even share of the time.
+_UNEVEN = 10
 
 
 @question()
@@ -77,7 +77,7 @@ def all_pairs(
     tolerance, exact, time_limit, memory_limit
         As for `availability`.
     routing : Routing, optional
-        Only a `protection` is honoured.
+        For every pair. Given routes are for two nodes only.
 
     Returns
     -------
@@ -103,26 +103,16 @@ def pairs_among(
     options: Options,
     executor: Executor | None,
 ) -> Pairs:
-    chosen = network.terminals(nodes)
-    left_out = []
-    if nodes is None:
-        reads(Topic.SUBSCRIBERS)
-        meant = network.subscribers
-        left_out = [node for node in meant or network.sites if node in network.absent]
-        chosen = tuple(node for node in meant or network.sites if node not in network.absent)
-    if len(chosen) < 2:
-        raise InputError("A direction needs two nodes. Name more, or mark more as subscriber.")
-    among(network, [*chosen, *left_out], routing)
-    if routing != ANY_PATH and routing.protection is None:
-        raise InputError(
-            f"All pairs cannot honour {routing}: only a protection finds each pair its own routes. "
-            "Add one, or check the directions that matter against requirements."
-        )
-    found = pairs_of(network, chosen, options.for_one_of(3 if routing.protection else 1), executor)
-    if routing.protection:
-        found = protected_pairs(found, network, chosen, routing, options)
-    found.left_out = tuple(network.keys[node] for node in left_out)
-    found.notes += network.left_out(left_out)
+    return of_every_pair(every_pair(network, nodes, routing), options, executor)
+
+
+def of_every_pair(book: EveryPair, options: Options, executor: Executor | None = None) -> Pairs:
+    network, routed = book.network, book.routing != ANY_PATH
+    found = pairs_of(network, book.nodes, options.for_one_of(3 if routed else 1), executor)
+    if routed:
+        found = routed_pairs(found, book, options)
+    found.left_out = tuple(network.keys[node] for node in book.left_out)
+    found.notes += network.left_out(book.left_out)
     return found
 
 
@@ -184,41 +174,48 @@ def pairs_of(
     return Pairs(network, nodes, table, stopped_by)
 
 
-def protected_pairs(
-    any_path: Pairs, network: Network, nodes: Sequence[int], routing: Routing, options: Options
-) -> Pairs:
-    """One search serves all pairs, since only the ends differ."""
-    whole = Direction(network.lit or network, nodes[:1], nodes[1:2], routing)
-    table, budget, stopped_by = _unsolved(len(nodes)), options.budget(), None
+def routed_pairs(any_path: Pairs, book: EveryPair, options: Options) -> Pairs:
+    """Pair by pair, since each has routes or limits of its own."""
+    network, nodes, routing = book.network, book.nodes, book.routing
+    table, stopped_by = _unsolved(len(nodes)), None
     results: dict[tuple[int, int], Result] = {}
-    one_way = any(each for *_, each in (*network.ends, *whole.network.ends))
-    choose = itertools.permutations if one_way else itertools.combinations
-    for done, (row, column) in enumerate(choose(range(len(nodes)), 2)):
-        progress.report("Protecting each pair", done / len(any_path))
+    book.budget = budget = options.budget()
+    directions = iter(book)
+    for done, (row, column) in enumerate(book.places()):
+        progress.report("Routing each pair", done / len(book))
         if budget.expired:
             stopped_by = budget.time_limit
             break
-        direction = Direction(network, [nodes[row]], [nodes[column]], routing)
-        fixed = whole.protected(whole.search, nodes[row], nodes[column])
-        direction.fixed = direction.surviving(fixed) if network.lit else fixed
-        routed = direction.network
-        solution = Solver(direction.problem(), len(routed.keys)).exact(routed.chances, Budget())
-        found = from_solution(solution, routed.rated, options)
+        direction = next(directions).direction
         found = replace(
-            found, routing=routing, any_path=any_path[direction.source, direction.target]
+            result_of(direction, replace(options, share=min(1, _UNEVEN / (len(book) - done)))),
+            any_path=any_path[direction.source, direction.target],
         )
-        results[row, column] = with_routes(found, routed, direction.fixed)
-        table[:, row, column] = *solution.best, 0.0
-        if choose is itertools.combinations:
-            results[column, row] = with_routes(found, routed, direction.fixed.reversed())
+        stopped_by = stopped_by or found.stopped_by
+        low, high = (found.unavailability,) * 2 if found.exact else found.unavailability_bounds
+        table[:, row, column] = found.availability, low, math.nan, high - low
+        results[row, column] = with_routes(found, direction.network, direction.fixed)
+        if not book.one_way:
+            results[column, row] = with_routes(found, direction.network, direction.fixed.reversed())
             table[:, column, row] = table[:, row, column]
     pairs = Pairs(network, nodes, table, stopped_by)
     pairs.routing, pairs._routed = routing, results
-    if unproven := sum(not each.routes_proven for each in results.values()):
+    if unproven := sum(each.routes_proven is False for each in results.values()):
         pairs.notes = (f"For {unproven:,} directions the pair of routes is not proven best.",)
     if any(each.routes_kept is False for each in results.values()):
         pairs.notes += (chosen_anew_note(),)
     return pairs
+
+
+def result_of(direction: Direction, options: Options) -> Result:
+    """Under its routing alone, and without its routes."""
+    network = direction.network
+    if direction.routing.fixed:  # a few routes are always quick to solve
+        solution = Solver(direction.problem(), len(network.keys)).exact(network.chances, Budget())
+        found = from_solution(solution, network.rated, options)
+    else:
+        found = solved(network, direction.graded(), options, None, direction.leaves())
+    return replace(found, routing=direction.routing)
 
 
 def _all_apart(count: int, budget: Budget) -> np.ndarray:

@@ -3,43 +3,26 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from netrel.analysis.connection.availability import compute
+from netrel.analysis.connection.book import Book, Requirements, Wanted, required
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
 from netrel.analysis.question import (
-    between,
     network_of,
     question,
 )
 from netrel.analysis.result import RESULT_COLUMNS, ROUTING_COLUMNS, Result, below_one
 from netrel.analysis.tabular import Tabular
 from netrel.analysis.weak_points.importance import Importance, importances
-from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.quantities import MINUTES_PER_YEAR
-from netrel.attributes.routing import Requirement, Routing, beneath, checked
+from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
-from netrel.errors import InputError, LimitError, spelt
-from netrel.model.direction import Direction
+from netrel.errors import LimitError
 from netrel.model.network import Network, Topology
 
-Requirements = Mapping[tuple[Any, Any], Any]
-
-# An exact result that meets its requirement to the last digits must not miss it by rounding.
-_ROUNDING = 1e-12
 _BLAMED = 3
-
-
-class Wanted(NamedTuple):
-    direction: Direction
-    allowed: float  # unavailability
-    name: str | None = None
-
-    def met_by(self, bounds: tuple[float, float]) -> bool | None:
-        """None if the bounds lie on both sides."""
-        limit = self.allowed * (1 + _ROUNDING)
-        return True if bounds[1] <= limit else False if bounds[0] > limit else None
 
 
 @dataclass(frozen=True)
@@ -131,10 +114,10 @@ def check(
     """
     network = network_of(graph)
     options = Options("auto", tolerance, exact, time_limit, memory_limit)
-    return checked_all(network, resolved(network, requirements, routing), options)
+    return checked_all(network, required(network, requirements, routing), options)
 
 
-def checked_all(network: Network, wanted: Sequence[Wanted], options: Options) -> Check:
+def checked_all(network: Network, wanted: Book, options: Options) -> Check:
     verdicts = tuple(
         verdict(each, replace(options, share=options.share / (len(wanted) - done)))
         for done, each in enumerate(wanted)
@@ -142,28 +125,6 @@ def checked_all(network: Network, wanted: Sequence[Wanted], options: Options) ->
     optional = tuple(network.keys[element] for element in network.flagged("optional"))
     names = {end: network.names.of_key(end) for v in verdicts for end in (v.source, v.target)}
     return Check(all(each.met for each in verdicts), verdicts, optional, names)
-
-
-def resolved(
-    network: Network, requirements: Requirements, routing: Routing | None = None
-) -> list[Wanted]:
-    if not isinstance(requirements, Mapping) or not requirements:
-        raise InputError(
-            "There is no requirement. Give "
-            + spelt(
-                "{('A', 'B'): 0.9999}.", "--require SOURCE TARGET LEVEL or --requirements FILE."
-            )
-        )
-    found = []
-    for pair, level in requirements.items():
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            raise InputError(f"{pair!r} is not a direction. Write it as (source, target).")
-        sources, targets = map(network.names.nodes, pair)
-        for each in level if isinstance(level, list) else [level]:
-            each = each if isinstance(each, Requirement) else Requirement(each)
-            direction = between(network, sources, targets, beneath(each.routing, checked(routing)))
-            found.append(Wanted(direction, allowed_unavailability(each.level), each.name))
-    return found
 
 
 def verdict(requirement: Wanted, options: Options) -> Verdict:

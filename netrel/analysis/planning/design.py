@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from netrel.analysis.connection.book import Requirements, Wanted, required
 from netrel.analysis.connection.routed import with_routes
 from netrel.analysis.connection.solving import from_solution
 from netrel.analysis.notebook_tables import Record
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import Requirements, Wanted, resolved, verdict
+from netrel.analysis.planning.check import verdict
 from netrel.analysis.planning.spares import adds_capacity, with_spare
 from netrel.analysis.question import (
     began,
@@ -141,7 +142,7 @@ def design(
     (0.0, ('3',))
     """
     network = network_of(graph)
-    wanted = resolved(network, requirements, routing)
+    wanted = required(network, requirements, routing)
     search = _Search(network, wanted, memory_limit)
     everything = (1 << len(search.candidates)) - 1
     options = Options(time_limit=time_limit, memory_limit=memory_limit, started=began("design"))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import networkx as nx
 
 from netrel import ledger
+from netrel.analysis.connection.book import Requirements, Wanted, required
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import Requirements, Wanted, resolved
 from netrel.analysis.planning.new_links import Offer, new_links, second_routes, with_links
 from netrel.analysis.planning.spares import adds_capacity, with_spare
 from netrel.analysis.question import network_of, question
@@ -65,7 +65,7 @@ def propose(
     spare_price = read("cost", spare_cost, "The cost of a spare")
     link_price = read("cost", link_cost, "The cost of a link")
     network = network_of(graph)
-    wanted = resolved(network, requirements, routing)
+    wanted = required(network, requirements, routing)
     missed = [each for each in wanted if not _met(each, network.chances)]
     blame: Counter[int] = Counter()
     for requirement in missed:

@@ -6,22 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from netrel.analysis.connection.book import EveryPair, Requirements, Wanted, required
 from netrel.analysis.connection.overview import Overview, overview
 from netrel.analysis.connection.pair_table import Pairs
-from netrel.analysis.connection.pairs import pairs_of, protected_pairs
+from netrel.analysis.connection.pairs import pairs_of, routed_pairs
 from netrel.analysis.connection.path_finder import finder_for, has_paths
 from netrel.analysis.formulas.formula import Style, derive
 from netrel.analysis.formulas.record import Formula
 from netrel.analysis.formulas.spelling import readable
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import (
-    Check,
-    Requirements,
-    Verdict,
-    Wanted,
-    checked_all,
-    resolved,
-)
+from netrel.analysis.planning.check import Check, Verdict, checked_all
 from netrel.analysis.planning.report_risk import Risk, risks, same_ends
 from netrel.analysis.planning.report_traffic import Loading, loading
 from netrel.analysis.planning.what_if_diagram import Recorded, recorded
@@ -82,7 +76,7 @@ def dossier(
     """Without a `named` direction, the one furthest from its requirement, or else the worst."""
     reads(Topic.SUBSCRIBERS | Topic.CANDIDATES | Topic.SPREAD | Topic.PICTURE | Topic.TYPES)
     about_everything()
-    wanted = resolved(network, requirements, routing) if requirements else []
+    wanted = required(network, requirements, routing) if requirements else []
     check = checked_all(network, wanted, options.for_one_of(4)) if wanted else None
     given = [*([named] if named else []), *(each.direction for each in wanted)]
     nodes = [node for node in network.subscribers if node not in network.absent]
@@ -201,7 +195,7 @@ def _pairs(network: Network, nodes: list[int], routing: Routing, options: Option
     with suppress(LimitError):
         pairs = pairs_of(network, nodes, options, None)
         if routing.protection and not pairs.unsolved:
-            protected = protected_pairs(pairs, network, nodes, routing, options)
+            protected = routed_pairs(pairs, EveryPair(network, nodes, routing), options)
             pairs = pairs if protected.unsolved else protected
         return None if pairs.unsolved else pairs
     return None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from netrel import ledger
+from netrel.analysis.connection.book import Wanted
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import Wanted
 from netrel.analysis.result import Result
 from netrel.analysis.risk.sla import SLA, sla
 from netrel.analysis.risk.uncertainty import Uncertainty, uncertainty

@@ -11,10 +11,10 @@ import jinja2
 import sympy
 from markupsafe import Markup
 
+from netrel.analysis.connection.book import Requirements
 from netrel.analysis.formulas.record import Formula
 from netrel.analysis.formulas.spelling import letter_and_subscript
 from netrel.analysis.options import Options
-from netrel.analysis.planning.check import Requirements
 from netrel.analysis.planning.report_contents import Dossier, dossier
 from netrel.analysis.question import (
     direction_of,

@@ -1,0 +1,1 @@
+"""What a change does: between two versions of a network, or during planned work."""
