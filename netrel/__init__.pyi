@@ -61,6 +61,7 @@ from .attributes.records import Flow as Flow
 from .attributes.records import Outage as Outage
 from .attributes.routing import Requirement as Requirement
 from .attributes.routing import Routing as Routing
+from .attributes.windows import Window as Window
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import LimitError as LimitError

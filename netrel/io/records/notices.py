@@ -1,0 +1,191 @@
+"""Carriers' notices of planned work: iCalendar, with the properties of MAINTNOTE."""
+
+import datetime
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from netrel import ledger
+from netrel.attributes.dates import zone_named
+from netrel.attributes.windows import Window, in_utc
+from netrel.errors import InputError, listing, warn
+
+_MOST_REPEATS = 1000
+_DECIDING = ("DTSTART", "DTEND", "DURATION", "SEQUENCE", "RRULE", "RDATE", "EXDATE")
+_NEVER_STAMPED = datetime.datetime.min.replace(tzinfo=datetime.UTC)
+# The carrier, its id for the event, and which time of a repeating one it is.
+Identity = tuple[str, str, datetime.datetime | None]
+
+
+class Notice(NamedTuple):
+    """Of those with one `identity`, that with the highest `version` holds."""
+
+    identity: Identity
+    version: tuple[int, datetime.datetime, bool]  # the last is whether it cancels
+    name: str
+    place: str
+    event: Any
+
+
+def fits(text: str) -> bool:
+    return bool(re.search(r"(?im)^\W?BEGIN:V(CALENDAR|EVENT)\s*$", text[:100_000]))
+
+
+def read(text: str, file: str) -> list[Notice]:
+    from icalendar import Calendar
+
+    # A saved e-mail has more round it.
+    bodies = re.findall(r"(?ims)^\W?(BEGIN:VCALENDAR\s.*?^END:VCALENDAR)", text) or [text]
+    try:
+        calendars = [each for body in bodies for each in Calendar.from_ical(body, multiple=True)]
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"The calendar is broken: {error}. Save the notice again.") from None
+    events = [(event, calendar) for calendar in calendars for event in calendar.walk("VEVENT")]
+    if not events:
+        raise InputError("The calendar has no whole event. Give the notice that the carrier sent.")
+    return [_notice(*each, number, file) for number, each in enumerate(events, 1)]
+
+
+def _all(event: Any, name: str) -> list[Any]:
+    found = event.get(name, [])
+    return found if isinstance(found, list) else [found]
+
+
+def _text(event: Any, name: str) -> str:
+    return next((str(each).strip() for each in _all(event, name)), "")
+
+
+def _notice(event: Any, calendar: Any, number: int, file: str) -> Notice:
+    work, uid = _text(event, "X-MAINTNOTE-MAINTENANCE-ID"), _text(event, "UID")
+    name = work or uid or _text(event, "SUMMARY")
+    place = f"event {number}{f' ({name})' if name else ''}{f' of {file}' if file else ''}"
+    if broken := [key for key, _ in event.errors if key in _DECIDING]:
+        raise InputError(f"The {broken[0]} of {place} cannot be read. Mend it.")
+    states = {_text(event, key).upper() for key in ("STATUS", "X-MAINTNOTE-STATUS")}
+    cancels = (
+        bool(states & {"CANCELLED", "CANCELED"}) or _text(calendar, "METHOD").upper() == "CANCEL"
+    )
+    # Each carrier numbers its own notices.
+    whose = _text(event, "X-MAINTNOTE-PROVIDER").casefold()
+    identity = (whose, uid or work or place, _time(event, "RECURRENCE-ID", None, place))
+    stamp = _time(event, "DTSTAMP", datetime.UTC, place) or _NEVER_STAMPED
+    sequence = _text(event, "SEQUENCE")
+    version = int(sequence) if sequence.isdigit() else 0, stamp, cancels
+    return Notice(identity, version, name, place, event)
+
+
+def _time(event: Any, key: str, zone: datetime.tzinfo | None, place: str) -> Any:
+    """With no zone if it has none, and none is given."""
+    if not (values := _all(event, key)):
+        return None
+    try:
+        moment = values[0].dt
+    except (ValueError, AttributeError):
+        moment = None
+    if not isinstance(moment, datetime.date):
+        raise InputError(f"The {key} of {place} is not a date. Write it as 20261231T143000Z.")
+    if not isinstance(moment, datetime.datetime):
+        moment = datetime.datetime.combine(moment, datetime.time())
+    if moment.tzinfo is None and (named := values[0].params.get("TZID")):
+        try:
+            zone = zone_named(named)
+        except InputError as error:
+            raise InputError(f"In {place}: {error}") from None
+    return moment.replace(tzinfo=moment.tzinfo or zone)
+
+
+def standing(notices: Iterable[Notice]) -> list[Notice]:
+    """The last version of each, cancelled or not. Of equals, the later in the files."""
+    notices, latest = list(notices), dict[Identity, Notice]()
+    # A cancellation may give no more than the UID.
+    carriers: dict[Any, set[str]] = {}
+    for whose, uid, _ in (notice.identity for notice in notices):
+        carriers.setdefault(uid, set()).update(filter(None, [whose]))
+    for notice in notices:
+        whose, uid, instance = notice.identity
+        key = whose if len(carriers[uid]) > 1 else "", uid, instance
+        if key not in latest or notice.version >= latest[key].version:
+            latest[key] = notice._replace(identity=key)
+    if replaced := len(notices) - len(latest):
+        ledger.note(f"Later notices replace {replaced:,} of the earlier ones.")
+    return list(latest.values())
+
+
+def windows_of(notices: list[Notice], zone: datetime.tzinfo | None) -> list[Window]:
+    found, left_out = [], dict[str, list[str]]()
+    moved = {notice.identity for notice in notices}
+    for notice in notices:
+        event = notice.event
+        circuits = list(dict.fromkeys(_circuits(event)))
+        impact = _text(event, "X-MAINTNOTE-IMPACT").upper()
+        if notice.version[2]:
+            left_out.setdefault("Cancelled", []).append(notice.name or notice.place)
+        elif impact == "NO-IMPACT":
+            left_out.setdefault("Of no impact", []).append(notice.name or notice.place)
+        elif not circuits:
+            warn(f"The notice in {notice.place} names no circuit, so it counts for nothing.")
+        else:
+            if impact not in ("", "OUTAGE"):
+                ledger.note(f"A notice whose impact is {impact} counts as an outage, to be safe.")
+            found += (
+                Window(circuit, start, end, notice.name, notice.place)
+                for start, end in _spans(notice, moved, zone)
+                for circuit in circuits
+            )
+    for reason, names in left_out.items():
+        ledger.note(f"{reason}, and left out: {listing(names)}.")
+    return found
+
+
+def _circuits(event: Any) -> Iterator[str]:
+    """An event of one's own calendar may name its element as its location or its title."""
+    named = [str(each) for each in _all(event, "X-MAINTNOTE-OBJECT-ID")]
+    if not any(key.startswith("X-MAINTNOTE") for key in event):
+        named = [_text(event, "LOCATION") or _text(event, "SUMMARY")]
+    return filter(None, map(str.strip, named))
+
+
+def _spans(
+    notice: Notice, moved: set[Identity], zone: datetime.tzinfo | None
+) -> Iterator[tuple[datetime.datetime, datetime.datetime]]:
+    event, place = notice.event, notice.place
+    start, end = (_time(event, key, None, place) for key in ("DTSTART", "DTEND"))
+    if start is None:
+        raise InputError(f"There is no DTSTART in {place}. Add one.")
+    if end is not None:
+        length = in_utc(end, zone, place) - in_utc(start, zone, place)
+    elif "DURATION" in event:
+        length = event["DURATION"].dt
+    elif not isinstance(event["DTSTART"].dt, datetime.datetime):
+        length = datetime.timedelta(days=1)
+    else:
+        raise InputError(f"There is no DTEND and no DURATION in {place}. Add one.")
+    for each in _repeats(event, start, place):
+        if notice.identity[2] or (*notice.identity[:2], each) not in moved:
+            yield (first := in_utc(each, zone, place)), first + length
+
+
+def _repeats(event: Any, start: datetime.datetime, place: str) -> list[datetime.datetime]:
+    from dateutil import rrule
+
+    def listed(key: str) -> Iterator[datetime.datetime]:
+        moments = (each.dt for dates in _all(event, key) for each in dates.dts)
+        return (moment.replace(tzinfo=moment.tzinfo or start.tzinfo) for moment in moments)
+
+    every = rrule.rruleset()
+    try:
+        for rule in _all(event, "RRULE"):
+            every.rrule(rrule.rrulestr(rule.to_ical().decode(), dtstart=start))  # type: ignore[arg-type]
+        for moment in (start, *listed("RDATE")):
+            every.rdate(moment)
+        for moment in listed("EXDATE"):
+            every.exdate(moment)
+        found = list(itertools.islice(every, _MOST_REPEATS + 1))
+    except (ValueError, TypeError, AttributeError):
+        raise InputError(f"How {place} repeats cannot be read. List each window.") from None
+    if len(found) > _MOST_REPEATS:
+        raise InputError(
+            f"The work in {place} repeats over {_MOST_REPEATS:,} times. Give it an end."
+        )
+    return found
