@@ -103,7 +103,7 @@ def test_two_carriers_may_use_one_id(load):
     [
         ["DTSTART;TZID=Europe/Kyiv:20270302T030000"],
         ["DTSTART;TZID=FLE Standard Time:20270302T030000"],
-        ["DURATION:PT4H"],
+        ["DURATION:PT4H  "],
         ["X-MAINTNOTE-IMPACT:DEGRADED"],
         ['X-MAINTNOTE-OBJECT-ID;ALTREP="https://carrier.example/x":X'],
     ],
@@ -136,3 +136,15 @@ def test_bad_notices(load, lines, words):
 def test_a_notice_with_no_circuit_is_reported(load):
     with pytest.warns(NetrelWarning, match="names no circuit"):
         assert load(notice("X-MAINTNOTE-OBJECT-ID:")) == []
+
+
+def test_each_circuit_may_have_its_own_impact(load):
+    ids = "X-MAINTNOTE-OBJECT-ID;X-MAINTNOTE-OBJECT-IMPACT=OUTAGE:X", "X-MAINTNOTE-OBJECT-ID:Y"
+    assert load(notice(*ids, "X-MAINTNOTE-IMPACT:NO-IMPACT")) == USUAL
+
+
+def test_a_carriers_own_number_tells_works_apart_and_updates_together(load):
+    first, second = (f"X-MAINTNOTE-MAINTENANCE-ID:{name}" for name in ("one", "two"))
+    assert load(notice(first), notice(second, "SEQUENCE:1")) == 2 * USUAL
+    assert load(notice(first), notice(first, "DURATION:PT1H", uid="spare"))[0] == USUAL[0]
+    assert load(notice(first, "DURATION:PT1H"), notice(first, "SEQUENCE:1", uid="w2")) == USUAL

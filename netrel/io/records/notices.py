@@ -3,6 +3,7 @@
 import datetime
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -14,15 +15,20 @@ from netrel.errors import InputError, listing, warn
 _MOST_REPEATS = 1000
 _DECIDING = ("DTSTART", "DTEND", "DURATION", "SEQUENCE", "RRULE", "RDATE", "EXDATE")
 _NEVER_STAMPED = datetime.datetime.min.replace(tzinfo=datetime.UTC)
-# The carrier, its id for the event, and which time of a repeating one it is.
-Identity = tuple[str, str, datetime.datetime | None]
+
+
+class Identity(NamedTuple):
+    uid: str
+    instance: datetime.datetime | None  # which time of a repeating event it is
+    carrier: str
+    work: str  # the carrier's own number for it
 
 
 class Notice(NamedTuple):
     """Of those with one `identity`, that with the highest `version` holds."""
 
     identity: Identity
-    version: tuple[int, datetime.datetime, bool]  # the last is whether it cancels
+    version: tuple[int, datetime.datetime, bool]  # its sequence, its stamp, and whether it cancels
     name: str
     place: str
     event: Any
@@ -35,6 +41,7 @@ def fits(text: str) -> bool:
 def read(text: str, file: str) -> list[Notice]:
     from icalendar import Calendar
 
+    text = re.sub(r"(?<=\S)[ \t]+(?=\r?\n[^ \t]|\s*\Z)", "", text)  # unless the line goes on
     # A saved e-mail has more round it.
     bodies = re.findall(r"(?ims)^\W?(BEGIN:VCALENDAR\s.*?^END:VCALENDAR)", text) or [text]
     try:
@@ -66,9 +73,9 @@ def _notice(event: Any, calendar: Any, number: int, file: str) -> Notice:
     cancels = (
         bool(states & {"CANCELLED", "CANCELED"}) or _text(calendar, "METHOD").upper() == "CANCEL"
     )
-    # Each carrier numbers its own notices.
-    whose = _text(event, "X-MAINTNOTE-PROVIDER").casefold()
-    identity = (whose, uid or work or place, _time(event, "RECURRENCE-ID", None, place))
+    carrier = _text(event, "X-MAINTNOTE-PROVIDER").casefold()
+    instance = _time(event, "RECURRENCE-ID", None, place)
+    identity = Identity(uid or work or place, instance, carrier, work)
     stamp = _time(event, "DTSTAMP", datetime.UTC, place) or _NEVER_STAMPED
     sequence = _text(event, "SEQUENCE")
     version = int(sequence) if sequence.isdigit() else 0, stamp, cancels
@@ -98,36 +105,45 @@ def _time(event: Any, key: str, zone: datetime.tzinfo | None, place: str) -> Any
 def standing(notices: Iterable[Notice]) -> list[Notice]:
     """The last version of each, cancelled or not. Of equals, the later in the files."""
     notices, latest = list(notices), dict[Identity, Notice]()
-    # A cancellation may give no more than the UID.
-    carriers: dict[Any, set[str]] = {}
-    for whose, uid, _ in (notice.identity for notice in notices):
-        carriers.setdefault(uid, set()).update(filter(None, [whose]))
+    # Carriers may use one UID for several works, and a cancellation may give nothing but the UID.
+    known: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    for identity in (notice.identity for notice in notices):
+        known[identity.uid].update([identity[2:]] if any(identity[2:]) else ())
+    firsts: dict[str, int] = {}
     for notice in notices:
-        whose, uid, instance = notice.identity
-        key = whose if len(carriers[uid]) > 1 else "", uid, instance
+        key = notice.identity
+        carrier, work = (
+            key[2:] if len(known[key.uid]) > 1 else min(known[key.uid], default=("", ""))
+        )
+        key = key._replace(carrier=carrier, work=work)
+        firsts[key.uid] = min(firsts.get(key.uid, notice.version[0]), notice.version[0])
         if key not in latest or notice.version >= latest[key].version:
             latest[key] = notice._replace(identity=key)
+    # Others give each update a new UID, which then starts at a higher sequence than the last had.
+    newest: dict[tuple[str, str], int] = defaultdict(int)
+    for key in (key for key in latest if key.work):
+        newest[key[2:]] = max(newest[key[2:]], firsts[key.uid])
+    latest = {key: each for key, each in latest.items() if each.version[0] >= newest[key[2:]]}
     if replaced := len(notices) - len(latest):
         ledger.note(f"Later notices replace {replaced:,} of the earlier ones.")
     return list(latest.values())
 
 
 def windows_of(notices: list[Notice], zone: datetime.tzinfo | None) -> list[Window]:
-    found, left_out = [], dict[str, list[str]]()
+    found, left_out = list[Window](), defaultdict(list)
     moved = {notice.identity for notice in notices}
     for notice in notices:
-        event = notice.event
-        circuits = list(dict.fromkeys(_circuits(event)))
-        impact = _text(event, "X-MAINTNOTE-IMPACT").upper()
+        impacts = _impacts(notice.event)
         if notice.version[2]:
-            left_out.setdefault("Cancelled", []).append(notice.name or notice.place)
-        elif impact == "NO-IMPACT":
-            left_out.setdefault("Of no impact", []).append(notice.name or notice.place)
-        elif not circuits:
+            left_out["Cancelled"].append(notice.name or notice.place)
+            continue
+        if not impacts:
             warn(f"The notice in {notice.place} names no circuit, so it counts for nothing.")
-        else:
-            if impact not in ("", "OUTAGE"):
-                ledger.note(f"A notice whose impact is {impact} counts as an outage, to be safe.")
+        if spared := [circuit for circuit, impact in impacts.items() if impact == "NO-IMPACT"]:
+            left_out["Of no impact"] += (f"{circuit} in {notice.name}" for circuit in spared)
+        for impact in sorted(set(impacts.values()) - {"", "OUTAGE", "NO-IMPACT"}):
+            ledger.note(f"A notice whose impact is {impact} counts as an outage, to be safe.")
+        if circuits := [circuit for circuit in impacts if circuit not in spared]:
             found += (
                 Window(circuit, start, end, notice.name, notice.place)
                 for start, end in _spans(notice, moved, zone)
@@ -138,12 +154,17 @@ def windows_of(notices: list[Notice], zone: datetime.tzinfo | None) -> list[Wind
     return found
 
 
-def _circuits(event: Any) -> Iterator[str]:
-    """An event of one's own calendar may name its element as its location or its title."""
-    named = [str(each) for each in _all(event, "X-MAINTNOTE-OBJECT-ID")]
+def _impacts(event: Any) -> dict[str, str]:
+    """By circuit. An event of one's own calendar names its element as its location or its title."""
     if not any(key.startswith("X-MAINTNOTE") for key in event):
-        named = [_text(event, "LOCATION") or _text(event, "SUMMARY")]
-    return filter(None, map(str.strip, named))
+        named = _text(event, "LOCATION") or _text(event, "SUMMARY")
+        return {named: ""} if named else {}
+    usual = _text(event, "X-MAINTNOTE-IMPACT")
+    return {
+        str(each).strip(): str(each.params.get("X-MAINTNOTE-OBJECT-IMPACT") or usual).upper()
+        for each in _all(event, "X-MAINTNOTE-OBJECT-ID")
+        if str(each).strip()
+    }
 
 
 def _spans(
@@ -162,7 +183,7 @@ def _spans(
     else:
         raise InputError(f"There is no DTEND and no DURATION in {place}. Add one.")
     for each in _repeats(event, start, place):
-        if notice.identity[2] or (*notice.identity[:2], each) not in moved:
+        if notice.identity.instance or notice.identity._replace(instance=each) not in moved:
             yield (first := in_utc(each, zone, place)), first + length
 
 

@@ -90,7 +90,7 @@ def _from_table(table: Table, zone: datetime.tzinfo | None, file: str) -> list[W
     clocks = _clock_columns(table)
     warn_of_unused(table, _WINDOWS, (*map(squeezed, clocks.values()), "summary", "reason"))
     dates = Dates(row.get(side) for row in table.rows for side in ("start", "end", "date"))
-    found, cancelled = [], []
+    found, cancelled = list[Window](), []
     for index, (row, place) in enumerate(zip(table.rows, table.places, strict=True)):
         place += f" of {file}" if file else ""
         if re.match("cancel|withdrawn|rejected", squeezed(row.get("status", ""))):
@@ -124,7 +124,7 @@ def _times(
     place: str,
 ) -> tuple[datetime.datetime, datetime.datetime]:
     def local(side: str, day: Any) -> datetime.datetime:
-        cell, clock = row.get(side), row.get(clocks.get(side))
+        cell, clock = row.get(side), row.get(clocks.get(side, ""))
         if is_blank(cell):
             raise InputError(f"There is no {side} in {place}. Fill it in, or remove the row.")
         if time_of_day(cell) is not None and not is_blank(day):
