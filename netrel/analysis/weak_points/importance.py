@@ -70,26 +70,26 @@ class Importances(Mapping[Hashable, Importance], Tabular):
     """
 
     def __init__(self, network: Network, found: dict[int, Importance], result: Result) -> None:
-        self._network, self._found = network, found
+        self._network, self.by_number = network, found
         self.result, self.exact = result, result.exact
 
     def __getitem__(self, key: Hashable) -> Importance:
         try:
             names = self._network.names
-            return self._found[names.lines.whole(names.element(key))[0]]
+            return self.by_number[names.lines.whole(names.element(key))[0]]
         except (InputError, KeyError):
             raise KeyError(key) from None
 
     def __iter__(self) -> Iterator[Hashable]:
-        return (entry.element for entry in self._found.values())
+        return (entry.element for entry in self.by_number.values())
 
     def __len__(self) -> int:
-        return len(self._found)
+        return len(self.by_number)
 
     def by_type(self) -> dict[str, TypeImportance]:
         """Summed by equipment type, most critical first."""
         types: dict[str, list[Importance]] = {}
-        for entry in self._found.values():
+        for entry in self.by_number.values():
             types.setdefault(entry.equipment or f"({entry.kind}s of no type)", []).append(entry)
         sums = {
             name: TypeImportance(
@@ -104,18 +104,20 @@ class Importances(Mapping[Hashable, Importance], Tabular):
 
     def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         headers = [field.name for field in dataclasses.fields(Importance)][1:]
-        rows = ([*(getattr(e, name) for name in headers), self.exact] for e in self._found.values())
+        rows = (
+            [*(getattr(e, name) for name in headers), self.exact] for e in self.by_number.values()
+        )
         return [*headers, "exact"], rows
 
     def _repr_html_(self) -> str:
         shown = ("name", "kind", "birnbaum", "criticality", "downtime_saved_minutes_per_year")
-        rows = ({name: getattr(entry, name) for name in shown} for entry in self._found.values())
+        rows = ({name: getattr(entry, name) for name in shown} for entry in self.by_number.values())
         return records_table(
             "Importance" if self.exact else "Importance, approximate", rows, len(self)
         )
 
     def __repr__(self) -> str:
-        top = [f"{e.name}: {e.criticality:.1%}" for e in list(self._found.values())[:8]]
+        top = [f"{e.name}: {e.criticality:.1%}" for e in list(self.by_number.values())[:8]]
         label = "criticality" if self.exact else "estimated criticality"
         return f"<{label} of {len(self)} elements: {', '.join(top)}{', ...' * (len(self) > 8)}>"
 
