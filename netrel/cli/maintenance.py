@@ -41,7 +41,7 @@ def maintenance(
 
     \b
     Example:
-      netrel maintenance topologies/ring.csv --windows topologies/ring-windows.csv
+      netrel maintenance topologies/backbone.csv --windows topologies/backbone-windows.csv
     """
     from netrel.analysis.change.maintenance import maintenance_of
     from netrel.analysis.connection.book import book_of

@@ -66,7 +66,7 @@ def maintenance(
     time_zone : str or datetime.tzinfo, optional
         Of times that name none, and of the plot. By default UTC.
     demands, max_utilisation, growth, both_ways, metric
-        As for `traffic`. With demands, or those of the network's file, each period has its overloads.
+        As for `traffic`. With demands, given or the file's own, each period has its overloads.
 
     Returns
     -------
@@ -167,7 +167,9 @@ class _Recorder:
         self._calendar, self._effects = calendar, effects
         self._clashes = Clashes(calendar, effects)
         self._keys = functools.cache(functools.partial(keys_of, effects.network))
-        self.windows = tuple(PlannedWork(*work[:3], self._keys(work.out)) for work in calendar.works)
+        self.windows = tuple(
+            PlannedWork(*work[:3], self._keys(work.out)) for work in calendar.works
+        )
         self._at_fault = {s: self._clashes.at_fault(frozenset(s.works)) for s in calendar.spans}
 
     def _guilty(self, spans: Sequence[Span]) -> list[int]:

@@ -39,7 +39,9 @@ def overloads(
     from netrel.engine.traffic.problem import packed
 
     about_everything()
-    reads(Topic.CAPACITY | {None: Topic.METRIC, "km": Topic.LENGTH}.get(study.metric, Topic.CAPACITY))
+    reads(
+        Topic.CAPACITY | {None: Topic.METRIC, "km": Topic.LENGTH}.get(study.metric, Topic.CAPACITY)
+    )
     ledger.used("max_utilisation", "growth", "metric")
     matrix = matrix_of(network, demands, study.both_ways)
     matrix = matrix._replace(traffic=matrix.traffic * study.factor)

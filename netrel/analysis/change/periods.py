@@ -14,7 +14,24 @@ from netrel.analysis.notebook_tables import records_table
 from netrel.analysis.tabular import Tabular
 from netrel.attributes.windows import Window
 
-_COLUMNS = ("start", "end", "out", "clash", "down", "unprotected", "overloaded", "expected_downtime_minutes", "exact", "expected_downtime_low", "expected_downtime_high", "worst_source", "worst_target", "worst_unavailability", "move", "move_to", )
+_COLUMNS = (
+    "start",
+    "end",
+    "out",
+    "clash",
+    "down",
+    "unprotected",
+    "overloaded",
+    "expected_downtime_minutes",
+    "exact",
+    "expected_downtime_low",
+    "expected_downtime_high",
+    "worst_source",
+    "worst_target",
+    "worst_unavailability",
+    "move",
+    "move_to",
+)
 
 
 @dataclass(frozen=True)
@@ -150,8 +167,8 @@ class Period:
 class Maintenance(Tabular):
     """The `periods` in order of time, and those of them that are `clashes`.
 
-    The expected downtime is summed over the periods and all directions, and `usual_downtime_minutes`
-    is what the same time would cost with no work. `unmatched` has the windows that name nothing in
+    The expected downtime is summed over the periods and all directions, and the usual downtime is
+    what the same time would cost with no work. `unmatched` has the windows that name nothing in
     the network. As a table it has a row for each period.
     """
 

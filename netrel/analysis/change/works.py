@@ -119,7 +119,9 @@ def keys_of(network: Network, elements: Iterable[int]) -> tuple[Any, ...]:
 def _matched(network: Network, name: Any, circuits: Mapping[str, set[int]]) -> set[int]:
     names, by_id = network.names, circuits.get(_id(name), set())
     is_name = names.number(name) is not None or hasattr(name, "pieces") or places.is_place(name)
-    if not (is_name or names.nodes_called(name) or names.others(name) or network.called_below(name)):
+    if not (
+        is_name or names.nodes_called(name) or names.others(name) or network.called_below(name)
+    ):
         return by_id
     if by_id and by_id.issuperset(names.others(name) or [-1]) and not names.nodes_called(name):
         return by_id  # links that are labelled with their circuit's id

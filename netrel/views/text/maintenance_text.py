@@ -85,7 +85,9 @@ def _move(found: Maintenance, move: Move) -> str:
 
 def _named(found: Maintenance, directions: Sequence[DirectionInPeriod], most: int) -> str:
     name = found._name_of
-    shown = [each.name or f"{name(each.source)} to {name(each.target)}" for each in directions[:most]]
+    shown = [
+        each.name or f"{name(each.source)} to {name(each.target)}" for each in directions[:most]
+    ]
     return _with_rest(shown, len(directions))
 
 
