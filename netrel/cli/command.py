@@ -40,15 +40,17 @@ def command(
     hidden = (Service,) if no_routing else ()
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        spelling = function.__name__.replace("_", "-")
+
         def run(file: Path, **given: Any) -> None:
             stated = as_stated(given, {each.name: each.default for each in parameters})
             chosen = [
                 group(**{name: given.pop(name) for name in inspect.signature(group).parameters})
                 for group in (*groups, *hidden)
             ]
-            with running(function.__name__, file, chosen, reads, stated) as job:
+            with running(spelling, file, chosen, reads, stated) as job:
                 if no_routing and chosen[-1] != Service():
-                    raise InputError(f"{function.__name__} cannot honour a routing: {no_routing}.")
+                    raise InputError(f"{spelling} cannot honour a routing: {no_routing}.")
                 function(job, **given)
 
         named = inspect.Parameter.KEYWORD_ONLY

@@ -17,6 +17,15 @@ from netrel.views.text import as_json, clean
 from netrel.views.text.direction_text import footer
 
 
+def beside(path: Path, table: str, ending: str | None = None) -> Path:
+    """
+    >>> beside(Path("loads.CSV.gz"), "demands").name
+    'loads.demands.CSV.gz'
+    """
+    at = path.name.lower().rindex(suffix(path))
+    return path.with_name(f"{path.name[:at]}.{table}{ending or path.name[at:]}")
+
+
 class Outputs:
     """`inputs` are the files that must never be written over. More may be added to the list."""
 
@@ -42,11 +51,14 @@ class Outputs:
                     raise InputError("Its folder does not exist. Make it, or choose another.")
             self._planned.append(path.resolve())
 
-    def will_tabulate(self, path: Path | None) -> None:
+    def will_tabulate(self, path: Path | None, *further: str) -> None:
+        """`further` names the tables after the first, for `tabulate_several`."""
         self.will_write(path)
         if path and suffix(path) not in TABLE_ENDINGS:
             with naming(path):
                 raise InputError("Cannot tell the table's format. End it in .csv, .tsv or .xlsx.")
+        if path and suffix(path) != ".xlsx":
+            self.will_write(*(beside(path, name) for name in further))
 
     def show(
         self, json: bool, record: Any, lines: Callable[[], Iterable[str]], counted: Network | None
@@ -71,6 +83,14 @@ class Outputs:
     def tabulate(self, found: Tabular, name: str, path: Path | None) -> None:
         if path:
             self.write_tables({name: grid(found)}, path)
+
+    def tabulate_several(self, grids: Mapping[str, Any], path: Path) -> None:
+        """A text file holds one table, so that any program can read it. The rest go beside it."""
+        if suffix(path) == ".xlsx":
+            self.write_tables(grids, path)
+            return
+        for at, (name, rows) in enumerate(grids.items()):
+            self.write_tables({name: rows}, beside(path, name) if at else path)
 
     def write_tables(self, grids: Mapping[str, Any], path: Path) -> None:
         with naming(path):

@@ -16,6 +16,7 @@ from netrel.cli.console import LIMIT_REACHED, NOT_MET
 from netrel.cli.demands import demands_of, study_of
 from netrel.cli.job import Job
 from netrel.cli.options import DATA, Matrix, Precision, option
+from netrel.cli.outputs import beside
 from netrel.errors import warn
 from netrel.io.files import suffix
 from netrel.views.text.direction_text import optional_notes
@@ -66,10 +67,8 @@ def traffic(
 
     reads(TOPICS)
     study = study_of(job.matrix, risk=risk, single=single)
-    job.out.will_tabulate(output)
+    job.out.will_tabulate(output, "demands", "failures")
     job.out.will_write(pictures=[plot])
-    if output and suffix(output) != ".xlsx":
-        job.out.will_write(_beside(output, "demands"), _beside(output, "failures"))
     network, demands = job.inputs.network, demands_of(job)
     job.console.note(*optional_notes(network))
     with cluster(scheduler) as executor:
@@ -95,27 +94,15 @@ def traffic(
         job.finish(found)
 
 
-def _beside(path: Path, table: str, ending: str | None = None) -> Path:
-    """
-    >>> _beside(Path("loads.CSV.gz"), "demands").name
-    'loads.demands.CSV.gz'
-    """
-    at = path.name.lower().rindex(suffix(path))
-    return path.with_name(f"{path.name[:at]}.{table}{ending or path.name[at:]}")
-
-
 def _write_tables(job: Job, found: "Traffic", path: Path) -> None:
-    """A text file holds one table, so that any program can read it."""
     from netrel.analysis.traffic.tables import tables
 
     sheets = {name: chain([headers], rows) for name, (headers, rows) in tables(found).items()}
-    apart = {}
-    if suffix(path) != ".xlsx":
-        apart = {name: _beside(path, name) for name in ("demands", "failures")}
-    elif len(found.demands) > _MOST_IN_A_SHEET:
-        apart = {"demands": _beside(path, "demands", ".csv")}
-        job.out.will_write(apart["demands"])
-        job.console.note(f"More than {_MOST_IN_A_SHEET:,} demands go to a CSV file, not a sheet.")
-    job.out.write_tables({name: sheets[name] for name in sheets if name not in apart}, path)
-    for name, beside in apart.items():
-        job.out.write_tables({name: sheets[name]}, beside)
+    if suffix(path) != ".xlsx" or len(found.demands) <= _MOST_IN_A_SHEET:
+        job.out.tabulate_several(sheets, path)
+        return
+    apart, demands = beside(path, "demands", ".csv"), sheets.pop("demands")
+    job.out.will_write(apart)
+    job.console.note(f"More than {_MOST_IN_A_SHEET:,} demands go to a CSV file, not a sheet.")
+    job.out.write_tables(sheets, path)
+    job.out.write_tables({"demands": demands}, apart)

@@ -285,6 +285,32 @@ def test_protected_pairs_equal_each_direction_alone():
         )
 
 
+@pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")  # a limit need not bind every pair
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize(
+    "limit", [{"max_hops": 2}, {"max_km": 350}, {"demand": 3}, {"protection": "1+1", "max_hops": 2}]
+)
+def test_pairs_under_limits_or_a_demand_equal_each_direction_alone(kind, limit):
+    graph, routing = kind(), Routing(**limit)
+    for at, ends in enumerate(["AB", "BC", "CD", "DA", "AC", "DE", "EB"]):
+        graph.add_edge(
+            *ends, availability=0.9 + at / 100, length_km=100 + 30 * at, capacity=1 + at % 3
+        )
+    found, free = netrel.all_pairs(graph, routing=routing), netrel.all_pairs(graph)
+    assert len(found) == (20 if graph.is_directed() else 10)
+    assert any(found[pair].unavailability > 1.01 * free[pair].unavailability for pair in found)
+    for pair, each in found.items():
+        alone = netrel.availability(graph, *pair, routing=routing)
+        assert each.exact and each.unavailability == close(alone.unavailability)
+        assert each.any_path.unavailability == close(free[pair].unavailability)
+
+
+def test_pairs_of_two_nodes_follow_a_given_route():
+    graph = linked({"AB": 0.5, "Ax": 0.9, "xB": 0.8})
+    found = netrel.all_pairs(graph, ["A", "B"], routing=Routing(routes=[["A", "x", "B"]]))
+    assert found["A", "B"].availability == close(0.72)
+
+
 @pytest.mark.parametrize(
     "command", ["analyze", "paths", "cuts", "importance", "formula", "pairs", "check", "design"]
 )

@@ -1,6 +1,7 @@
 """The topology, coloured by each element's share of the downtime."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +18,7 @@ from netrel.attributes.pieces import LINE
 from netrel.attributes.routing import Routing
 from netrel.attributes.vocabulary import AVAILABILITY, Topic
 from netrel.model.direction import Direction, End
-from netrel.model.network import Topology
+from netrel.model.network import Network, Topology
 from netrel.views import text
 from netrel.views.plots.base_map import (
     base_keys,
@@ -70,20 +71,41 @@ def plot_importance(
 
 @figure
 def draw_importance(direction: Direction, found: Importances, ax: Axes | None = None) -> Axes:
-    network, terminals = direction.network, direction.terminals
-    what = "Share" if found.exact else "Approximate share"
+    network = direction.network
+    # A line's share is on those of its pieces that matter.
+    used = on_paths(direction) if network.names.lines else set()
+    own = {
+        piece: entry.criticality
+        for key, entry in found.items()
+        for piece in network.names.elements(key)
+        if piece in used or not network.names.lines.is_piece(piece)
+    }
+    title = heading(direction, found.result)
+    return draw_shares(network, direction.terminals, own, found.exact, title, ax)
+
+
+def draw_shares(
+    network: Network,
+    terminals: Sequence[int],
+    own: Mapping[int, float],
+    exact: bool,
+    title: str,
+    ax: Axes | None,
+) -> Axes:
+    """`own` has each element's share of the downtime."""
+    what = "Share" if exact else "Approximate share"
     on_members = set(network.risk_groups) - geography(network).shaped
     grouped = "; a risk group's is shown on its members" if on_members else ""
     shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
-    shares = _shares(direction, found)
+    shares = _as_drawn(network, terminals, own)
     high = max(shares.values()) or 1.0
     low = min(
         high / 10, max(high / 1e4, min((share for share in shares.values() if share), default=0))
     )
-    keys = base_keys(network, terminals)[:1]
+    keys = base_keys(network, terminals)[:1] if terminals else []
     keys.append(Line2D([], [], color=GREY, label=f"Below {text.share(low / 100)}, or never fails"))
     keys += shape_keys(network)
-    ax, width, height = map_axes(ax, f"{heading(direction, found.result)}\n{shown_is}", keys)
+    ax, width, height = map_axes(ax, f"{title}\n{shown_is}", keys)
     shown = sorted((e for e in shares if shares[e] >= low), key=shares.__getitem__)
     focus = network.with_members(set(shown)).intersection(network.links)
     scene = Scene(network, terminals, beside_scale(width), height, focus=focus)
@@ -118,18 +140,13 @@ def draw_importance(direction: Direction, found: Importances, ax: Axes | None = 
     return label_map(ax, scene, strong, (), [line for _, line in lines if scene.is_surveyed])
 
 
-def _shares(direction: Direction, found: Importances) -> dict[int, float]:
-    """In per cent, for all that is drawn. A line's share is on those of its pieces that matter."""
-    network, shaped = direction.network, geography(direction.network).shaped
-    used = on_paths(direction) if network.names.lines else set()
-    own = {
-        piece: 100 * entry.criticality
-        for key, entry in found.items()
-        for piece in network.names.elements(key)
-        if piece in used or not network.names.lines.is_piece(piece)
-    }
-    shares = {group: own.get(group, 0) for group in sorted(shaped)}
-    for element in sorted({*sites(network), *direction.terminals, *network.links}):
+def _as_drawn(
+    network: Network, terminals: Sequence[int], own: Mapping[int, float]
+) -> dict[int, float]:
+    """In per cent, for all that is drawn."""
+    shaped = geography(network).shaped
+    shares = {group: 100 * own.get(group, 0) for group in sorted(shaped)}
+    for element in sorted({*sites(network), *terminals, *network.links}):
         groups = network.groups_of.get(element, frozenset()) - shaped
-        shares[element] = max(own.get(each, 0) for each in (element, *groups))
+        shares[element] = 100 * max(own.get(each, 0) for each in (element, *groups))
     return shares
