@@ -153,6 +153,8 @@ def report(
 ) -> None:
     """One self-contained HTML page to hand over.
 
+    With no SOURCE and TARGET, it opens with the weak points of the whole network.
+
     \b
     Example:
       netrel report topologies/direction.graphml --require A B 99.7% -o report.html
@@ -171,6 +173,8 @@ def report(
         network, named, required, job.routing, job.options, error_factor, demands, study
     )
     job.console.note(*found.overview.notes)
+    if found.opening and found.opening.missing:
+        job.console.note(found.opening.missing)
     if found.loading and found.loading.found:
         job.console.note(*found.loading.found.notes)
     job.settle()

@@ -9,7 +9,7 @@ from networks import CASES, OUTSIDE, close, needs_outside_data, table
 
 ROWS = [
     pytest.param(CASES / folder, row, id=f"{folder}: {row['arguments']}")
-    for folder in ("ordinary", "given", "specifications", "logs", "maps")
+    for folder in ("ordinary", "given", "specifications", "logs", "maps", "change")
     for row in table(CASES / folder / "expected.csv")
 ]
 _TRAFFIC = OUTSIDE / "traffic" / "expected.csv"
@@ -33,7 +33,8 @@ def holds(run, expectation):
     key, sign, value = re.split("([=~])", expectation)
     if key == "status":
         return run.status == int(value)
-    if run.status:
+    # A requirement that is newly missed, or a clash, is an answer with status 1.
+    if run.status and not (run.status == 1 and {"newly_missed", "clashes"} & run.json.keys()):
         return False
     found = functools.reduce(_step, key.split("."), run.json)
     return (len(found) if isinstance(found, list) else found) == close(value, _WITHIN[sign])

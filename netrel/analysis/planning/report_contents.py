@@ -18,6 +18,7 @@ from netrel.analysis.options import Options
 from netrel.analysis.planning.check import Check, Verdict, checked_all
 from netrel.analysis.planning.report_risk import Risk, risks, same_ends
 from netrel.analysis.planning.report_traffic import Loading, loading
+from netrel.analysis.planning.report_weak_points import Opening, opening
 from netrel.analysis.planning.what_if_diagram import Recorded, recorded
 from netrel.analysis.question import about_everything, between, direction_of, reads
 from netrel.analysis.result import Result
@@ -60,6 +61,7 @@ class Dossier:
     recorded: Recorded | None
     risks: list[Risk]
     loading: Loading | None
+    opening: Opening | None  # None if a direction was named
 
 
 @remembering()
@@ -96,6 +98,9 @@ def dossier(
         direction, because = _furthest(wanted, check)
     else:
         direction, because = _worst(network, nodes, routing, pairs)
+    whole = None
+    if not named:
+        whole = opening(network, wanted or EveryPair(network, nodes, routing), options.for_one_of(3))
     loads = loading(network, demands, study, options.for_one_of(3))
     finder = finder_for(direction) if has_paths(direction) else None
     summary = overview(direction, options.for_one_of(4), _BEST, finder)
@@ -124,6 +129,7 @@ def dossier(
         recorded(direction, options.for_one_of(2).budget()),
         risks(direction, summary.result, wanted, error_factor, options),
         loads,
+        whole,
     )
 
 

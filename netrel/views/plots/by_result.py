@@ -15,6 +15,7 @@ from netrel.views.plots import (
     operation_curves,
     tornado,
     traffic_map,
+    whole_network_map,
 )
 from netrel.views.plots.scene import between
 
@@ -23,6 +24,7 @@ _OF_A_NETWORK: dict[str, Any] = {
     "Pairs": heat_map.draw_heat_map,
     "Design": design_curve.draw_design,
     "Traffic": traffic_map.draw_traffic,
+    "WeakPoints": whole_network_map.draw_weak_points,
     "ClosedForm": derivation_panels.draw_derivation,
 }
 _OF_A_DIRECTION: dict[str, Any] = {
@@ -46,8 +48,8 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
         What the result was computed from.
     result
         That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs`,
-        `design`, `traffic`, `ducts` or `disasters`; or that of `closed_form` with `derivation`,
-        whose every step is drawn.
+        `weak_points`, `design`, `traffic`, `ducts` or `disasters`; or that of `closed_form` with
+        `derivation`, whose every step is drawn.
     ax : matplotlib.axes.Axes, optional
         As for `plot_weakest_paths`.
 
@@ -87,5 +89,5 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
     raise InputError(
         f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "
         "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs, "
-        "design, traffic, ducts, disasters or closed_form; or a log and its fit."
+        "weak_points, design, traffic, ducts, disasters or closed_form; or a log and its fit."
     )

@@ -38,9 +38,9 @@ from netrel.views.report.cells import cell
 from netrel.views.report.detours import embedded_detours
 from netrel.views.report.drawing import drawing, figures
 from netrel.views.report.embedding import LIMIT, embedded
-from netrel.views.text import direction_text, network_text, risk_text, traffic_text
+from netrel.views.text import direction_text, network_text, risk_text, traffic_text, whole_network_text
 
-_ROWS, _DATA_ROWS = 15, 300
+_ROWS, _WEAK_ROWS, _DATA_ROWS = 15, 10, 300
 # Of an unavailability. The data behind a report are seldom good for more.
 _DIGITS = 4
 _SCRIPTS = ("map.js", "rows.js", "what_if.js", "traffic.js")
@@ -70,7 +70,8 @@ def report(
     ----------
     graph : networkx.Graph
     source, target : node, optional
-        The direction shown in depth. By default the furthest from its requirement, or the worst.
+        The direction shown in depth. By default the furthest from its requirement, or the worst,
+        and the page then opens with the `weak_points` of the whole network.
     path : path, optional
         Also write the page there. Its name ends in `.html`.
     requirements : dict, optional
@@ -148,6 +149,9 @@ def page(network: Network, found: Dossier, title: str, notes: Sequence[str]) -> 
         network_text=network_text,
         risk_text=risk_text,
         traffic_text=traffic_text,
+        whole_text=whole_network_text,
+        whole=found.opening.found if found.opening else None,
+        most_weak=_WEAK_ROWS,
         detours=embedded_detours(network, found.loading),
         availability_text=functools.partial(availability_text, digits=_DIGITS),
         level=functools.partial(text.level, digits=_DIGITS),
