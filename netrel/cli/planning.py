@@ -173,12 +173,12 @@ def report(
         network, named, required, job.routing, job.options, error_factor, demands, study
     )
     job.console.note(*found.overview.notes)
-    if found.opening and found.opening.missing:
-        job.console.note(found.opening.missing)
     if found.loading and found.loading.found:
         job.console.note(*found.loading.found.notes)
     job.settle()
     notes = [*job.console.said, *job.inputs.notes(job.matrix)]
+    if found.opening and found.opening.missing:  # which has its own place on the page
+        job.console.note(found.opening.missing)
     job.out.is_drawing = True
     write_bytes(output, page(network, found, job.inputs.file.name, notes).encode())
     job.out.wrote(output)

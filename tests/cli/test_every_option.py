@@ -54,6 +54,8 @@ duct,500000,10
     "twin.csv": "from,to,availability\nA,x,0.9\n",
     "matrix.csv": "source,target,traffic\nA,B,12\nx,z,3\n",
     "other-matrix.csv": "source,target,traffic\nB,y,7\n",
+    "windows.csv": "element,start,end\nx--B,2027-03-01 01:00,2027-03-01 05:00\n",
+    "other-windows.csv": "element,start,end\nA--y,2027-03-02 01:00,2027-03-02 02:00\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
 # The least that each command needs.
@@ -71,6 +73,9 @@ BASE = {
     "pairs": "net.csv",
     "connectivity": "net.csv",
     "traffic": "net.csv --demands matrix.csv",
+    "weak-points": "net.csv",
+    "compare": "net.csv --set A mttr=9",
+    "maintenance": "net.csv --windows windows.csv",
     "ducts": "north.kmz south.kmz",
     "disasters": "two-routes.geojson A B --radius 1km --link-availability 0.99",
     "sla": "net.csv --samples 3000",

@@ -62,7 +62,9 @@ def test_the_report_has_its_parts_in_order_and_loads_nothing(cli, tmp_path):
     assert cli("report", netrel.example("planning"), *wanted, "-o", tmp_path / "r.html").status == 0
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert re.findall("<h2>(.*)</h2>", page) == [
-        *("3 of 3 requirements not met.", "Map", "Kyiv to Odesa", "Risk", "Weakest paths"),
+        "The weakest point is Odesa approach, which costs 629.9 min a year (10.5 h)",
+        *("3 of 3 requirements not met.", "Map", "Weak points of the whole network"),
+        *("Kyiv to Odesa", "Risk", "Weakest paths"),
         *(
             "Single points of failure",
             "Importance",

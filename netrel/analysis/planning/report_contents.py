@@ -100,7 +100,9 @@ def dossier(
         direction, because = _worst(network, nodes, routing, pairs)
     whole = None
     if not named:
-        whole = opening(network, wanted or EveryPair(network, nodes, routing), options.for_one_of(3))
+        whole = opening(
+            network, wanted or EveryPair(network, nodes, routing), options.for_one_of(3)
+        )
     loads = loading(network, demands, study, options.for_one_of(3))
     finder = finder_for(direction) if has_paths(direction) else None
     summary = overview(direction, options.for_one_of(4), _BEST, finder)

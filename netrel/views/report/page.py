@@ -38,7 +38,13 @@ from netrel.views.report.cells import cell
 from netrel.views.report.detours import embedded_detours
 from netrel.views.report.drawing import drawing, figures
 from netrel.views.report.embedding import LIMIT, embedded
-from netrel.views.text import direction_text, network_text, risk_text, traffic_text, whole_network_text
+from netrel.views.text import (
+    direction_text,
+    network_text,
+    risk_text,
+    traffic_text,
+    whole_network_text,
+)
 
 _ROWS, _WEAK_ROWS, _DATA_ROWS = 15, 10, 300
 # Of an unavailability. The data behind a report are seldom good for more.

@@ -20,6 +20,7 @@ def heading(found: WeakPoints) -> str:
     down = text.downtime(found.total_minutes_per_year)
     together = " in all" if found.directions > 1 else ""
     estimate = "exact" if found.exact else "an estimate"
+    estimate += f", cut short by {found.stopped_by}" if found.stopped_by and not found.exact else ""
     return f"{plural(found.directions, 'direction')}, down {down}{together} ({estimate})"
 
 
