@@ -62,6 +62,7 @@ MAX_REPLAYED_NODES, REPLAY_TOLERANCE = 500_000, 1e-3
 STATE_COMPILED, STATE_IN_NUMPY, STEP_IN_NUMPY = 25e-9, 4e-7, 1.2e-4
 ARC_COMPILED, ARC_PLAIN = 30e-9, 3e-6
 PAIR_ENTRY_IN_NUMPY = 4e-8  # one slot of a state, against another slot or four sources
+PAIR_CELL_IN_NUMPY = 8e-8  # two slots of a state, in two doubles, there and back
 ENTRY_PLAIN = 1e-6  # one node of a diagram for one set of chances
 # Loading Numba and its cache takes about this long; without a cache, ten times as long.
 LOADING_SECONDS = 1.2

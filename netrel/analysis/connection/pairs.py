@@ -47,7 +47,7 @@ _PAIRS_PER_TASK, _PAIRS_PER_ROUND = 8, 4000
 MAX_SINGLY = 10_000_000
 _BYTES_TO_A_CELL, _SMALL_TABLE_BYTES = 40, 100e6
 # One pair may take so many times its even share of the time.
-_UNEVEN = 10
+UNEVEN = 10
 
 
 @question()
@@ -128,7 +128,7 @@ def pairs_of(
     if problem.one_way:
         left_over.append(nodes)
     else:
-        for part, members in _components(problem, nodes):
+        for part, members in by_component(problem, nodes):
             shared, stopped = (
                 _shared(part, network.chances, members, options, budget, executor)
                 if math.comb(len(members), 2) > _FEW_PAIRS and len(part.links) > _FEW_LINKS
@@ -188,7 +188,7 @@ def routed_pairs(any_path: Pairs, book: EveryPair, options: Options) -> Pairs:
             break
         direction = next(directions).direction
         found = replace(
-            result_of(direction, replace(options, share=min(1, _UNEVEN / (len(book) - done)))),
+            result_of(direction, replace(options, share=min(1, UNEVEN / (len(book) - done)))),
             any_path=any_path[direction.source, direction.target],
         )
         stopped_by = stopped_by or found.stopped_by
@@ -235,11 +235,18 @@ def _unsolved(count: int) -> np.ndarray:
     return table
 
 
-def _components(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Problem, list[int]]]:
+def by_component(problem: Problem, nodes: Sequence[int]) -> Iterator[tuple[Problem, list[int]]]:
     for reached in components(problem.successors(), nodes):
         links = [link for link in problem.links if link.tail in reached]
         part = Problem({each: problem.nodes[each] for each in reached}, links, ())
         yield part, [each for each in nodes if each in reached]
+
+
+def tolerances(options: Options) -> list[float | None]:
+    """Those with which to try one sweep for all pairs, in turn. None is exact."""
+    if options.insists or options.tolerance:
+        return [options.tolerance or None]
+    return [None, DEFAULT_TOLERANCE]
 
 
 def _shared(
@@ -255,10 +262,7 @@ def _shared(
 
     unrated = {part for part in problem.parts if math.isnan(chances[part].frequency)}
     chances = [Chance(up, down, 0.0 if math.isnan(rate) else rate) for up, down, rate in chances]
-    attempts = [None, DEFAULT_TOLERANCE]
-    if options.insists or options.tolerance:
-        attempts = [options.tolerance or None]
-    for tolerance in attempts:
+    for tolerance in tolerances(options):
         try:
             found = pairs.all_pairs(
                 problem, [*chances, DOWN, UP], nodes, tolerance, budget, executor

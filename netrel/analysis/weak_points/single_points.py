@@ -10,7 +10,7 @@ from netrel import progress
 from netrel.analysis.connection.book import Book, EveryPair
 from netrel.attributes.routing import ANY_PATH
 from netrel.engine.budget import Budget
-from netrel.engine.separation import Separation
+from netrel.engine.parting.separation import Separation
 from netrel.engine.textbook.cuts import minimal_cuts
 from netrel.model.direction import Direction
 from netrel.model.network import Network

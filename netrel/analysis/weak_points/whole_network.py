@@ -10,7 +10,7 @@ from netrel.analysis.notebook_tables import Record, records_table
 from netrel.analysis.options import Options
 from netrel.analysis.question import network_of, question
 from netrel.analysis.tabular import Tabular
-from netrel.analysis.weak_points.savings import Savings, one_by_one
+from netrel.analysis.weak_points.savings import Savings, all_at_once, one_by_one
 from netrel.analysis.weak_points.single_points import (
     Ends,
     ListedCuts,
@@ -170,7 +170,7 @@ def weak_points_of(network: Network, book: Book, options: Options) -> WeakPoints
     cuts: SinglePoints
     if isinstance(book, EveryPair) and is_plain(book):
         cuts = SharedCuts(book, network.with_data, options.budget())
-        savings = one_by_one(book, options, None)
+        savings = all_at_once(book, options)
     else:
         cuts = ListedCuts(network, network.with_data, 2)
         savings = one_by_one(book, options, cuts)

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
-from scipy.sparse import coo_array
 
 from netrel.engine.budget import Budget
 from netrel.engine.sweep.array_sweep import ArraySweep
 from netrel.engine.sweep.plan import Plan
 
-_WORK = "The sweep for all pairs"
+WORK = "The sweep for all pairs"
 
 
 class _Level(NamedTuple):
@@ -26,23 +25,30 @@ class _Level(NamedTuple):
     entries: ndarray  # the same, numbered through the whole next layer
 
 
+def levels_of(plan: Plan, budget: Budget) -> list[_Level]:
+    levels = []
+    for step, (reach, children) in zip(plan.steps, ArraySweep(plan).groups(), strict=True):
+        budget.check(WORK)
+        groups = np.pad(reach.transpose(0, 2, 1).astype(np.int64), ((0, 0), (0, 0), (0, 1)))
+        staying = groups & ~step.leaving
+        heirs = np.where(staying, np.frexp(staying)[1] - 1, plan.width)
+        entries = children[..., None] * (plan.width + 1) + heirs
+        levels.append(_Level(groups, heirs, entries))
+    return levels
+
+
 class ArrayPairs:
     def __init__(self, plan: Plan, budget: Budget) -> None:
         self._plan, self._budget, self._gone = plan, budget, plan.width
-        self._levels = []
-        for step, (reach, children) in zip(plan.steps, ArraySweep(plan).groups(), strict=True):
-            budget.check(_WORK)
-            groups = np.pad(reach.transpose(0, 2, 1).astype(np.int64), ((0, 0), (0, 0), (0, 1)))
-            staying = groups & ~step.leaving
-            heirs = np.where(staying, np.frexp(staying)[1] - 1, self._gone)
-            entries = children[..., None] * (self._gone + 1) + heirs
-            self._levels.append(_Level(groups, heirs, entries))
+        self._levels = levels_of(plan, budget)
 
     def scores(self, chances: ndarray, levels: Sequence[int], apart: float) -> ndarray:
         """The mean for each two nodes of `apart` if they are apart, and of `1 - apart` if not.
 
         `chances` has each step's up and down, and `levels` the steps that decide the nodes.
         """
+        from scipy.sparse import coo_array
+
         column_of = {level: column for column, level in enumerate(sorted(levels), 1)}
         prospects = self._prospects(chances, column_of, apart)
         result = np.zeros((len(levels) + 1, len(levels) + 1), chances.dtype)
@@ -50,7 +56,7 @@ class ArrayPairs:
         flows = np.zeros((self._gone + 1, 1), chances.dtype)
         flows[self._gone] = 1
         for number, (_, _, entries) in enumerate(self._levels):
-            self._budget.check(_WORK)
+            self._budget.check(WORK)
             (up, down), before, size = chances[number], flows, entries[0].size
             moves = np.repeat([down, up], size), (entries.ravel(), np.tile(np.arange(size), 2))
             flows = coo_array(moves).tocsr() @ before
@@ -72,7 +78,7 @@ class ArrayPairs:
         bits = 1 << np.arange(slots)
         scores = np.full((slots, slots), apart, chances.dtype)  # of each entry against each slot
         for number, (groups, heirs, entries) in reversed(list(enumerate(self._levels))):
-            self._budget.check(_WORK)
+            self._budget.check(WORK)
             up, down = chances[number]
             if number in targets:
                 slot = self._plan.steps[number].slot

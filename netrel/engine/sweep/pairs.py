@@ -18,7 +18,7 @@ from netrel.engine.solver import ROUNDING, lowered
 from netrel.engine.strategy import FIRST_THRESHOLD, MAX_WIDTH
 from netrel.engine.sweep.kernels import pairs
 from netrel.engine.sweep.ordering import order_links
-from netrel.engine.sweep.plan import Plan, make_plan
+from netrel.engine.sweep.plan import Outcome, Plan, make_plan
 from netrel.engine.tasks import run_tasks
 from netrel.errors import LimitError
 
@@ -48,6 +48,15 @@ class Matrices(NamedTuple):
     stopped_by: str | None
 
 
+class Recording(NamedTuple):
+    sweep: "CompiledSweep"
+    table: ndarray
+    threshold: float
+    outcome: Outcome
+    records: ndarray
+    stopped_by: str | None
+
+
 def all_pairs(
     problem: Problem,
     chances: Sequence[Chance],
@@ -57,34 +66,44 @@ def all_pairs(
     executor: Executor | None,
 ) -> Matrices:
     """`problem` has two-way links and no terminals. Raises LimitError if it is too wide."""
-    uses = 20 + len(nodes) / 2
-    order = order_links(problem, tolerance is not None, budget, uses)
-    plan = make_plan(problem, order.links) if order else None
-    if not plan or plan.width + plan.flags > MAX_WIDTH:
-        raise LimitError("The network is too wide for one sweep of all pairs.")
+    plan, states = planned(problem, len(nodes), tolerance, budget)
     levels = [plan.entry[node] for node in nodes]
-    assert order is not None
-    entries = order.states * (plan.width + 1) * (plan.width + len(nodes) / 4)
+    entries = states * (plan.width + 1) * (plan.width + len(nodes) / 4)
     plain = entries * strategy.PAIR_ENTRY_IN_NUMPY + len(plan.steps) * 3 * strategy.STEP_IN_NUMPY
-    fits = order.states * (plan.width + len(nodes)) * _BYTES_IN_NUMPY < budget.bytes
+    fits = states * (plan.width + len(nodes)) * _BYTES_IN_NUMPY < budget.bytes
     if fits and not (tolerance or executor or strategy.use_compiled(plain, pairs)):
         from netrel.engine.sweep.array_pairs import ArrayPairs
 
         table = np.array([chances[step.part] for step in plan.steps], float)
         scores = functools.partial(ArrayPairs(plan, budget).scores, _with_rates(table), levels)
         return _matrices(scores, 0.0, True, None)
-    return _compiled(problem, plan, chances, nodes, tolerance, budget, executor)
+    # Sending the sources through a diagram takes far longer than to record it.
+    slower = 2 + len(nodes) / _SOURCES_PER_RECORDING
+    recording = recorded(problem, plan, chances, nodes, tolerance, budget, slower)
+    return _compiled(recording, np.array(levels), executor)
 
 
-def _compiled(
+def planned(
+    problem: Problem, terminals: int, tolerance: float | None, budget: Budget
+) -> tuple[Plan, float]:
+    """With about how many states it has."""
+    order = order_links(problem, tolerance is not None, budget, 20 + terminals / 2)
+    plan = make_plan(problem, order.links) if order else None
+    if not order or not plan or plan.width + plan.flags > MAX_WIDTH:
+        raise LimitError("The network is too wide for one sweep of all pairs.")
+    return plan, order.states
+
+
+def recorded(
     problem: Problem,
     plan: Plan,
     chances: Sequence[Chance],
     nodes: Sequence[int],
     tolerance: float | None,
     budget: Budget,
-    executor: Executor | None,
-) -> Matrices:
+    slower: float,
+) -> Recording:
+    """The whole work is so many times `slower` than this, which leaves it the time."""
     from netrel.engine.sweep.compiled_sweep import CompiledSweep
 
     sweep = CompiledSweep(plan)
@@ -94,8 +113,7 @@ def _compiled(
     share = tolerance / (1 + tolerance) - 4 * ROUNDING if tolerance else 0.0
     allowed = share * _least_down(problem, chances, nodes)
     threshold = FIRST_THRESHOLD if allowed > 0 else 0.0
-    # Sending the sources through a diagram takes far longer than to record it.
-    recording = budget.until(budget.left / (2 + len(nodes) / _SOURCES_PER_RECORDING))
+    recording = budget.until(budget.left / slower)
     outcome, records = sweep.run(table, threshold, 4, recording)
     if outcome.stopped_by:
         raise LimitError(f"The sweep for all pairs would pass {outcome.stopped_by}.")
@@ -107,13 +125,16 @@ def _compiled(
             threshold, (outcome, records) = lower, closer
         elif not recording.expired:
             raise LimitError(f"The sweep for all pairs would pass {stopped_by}.")
+    return Recording(sweep, table, threshold, outcome, records, stopped_by)
 
+
+def _compiled(recording: Recording, levels: ndarray, executor: Executor | None) -> Matrices:
+    sweep, table, threshold, outcome, records, stopped_by = recording
     assert outcome.diagram is not None
-    levels = np.array([plan.entry[node] for node in nodes])
-    recorded = outcome.diagram.offsets, records
+    diagram = outcome.diagram.offsets, records
 
     def scores(apart: float) -> ndarray:
-        return _matrix(_Rows(sweep, table, threshold, levels, apart, recorded), executor)
+        return _matrix(_Rows(sweep, table, threshold, levels, apart, diagram), executor)
 
     return _matrices(scores, outcome.dropped, outcome.exact, stopped_by)
 

@@ -10,7 +10,7 @@ from numpy import ndarray
 
 from netrel.engine import strategy
 from netrel.engine.budget import Budget
-from netrel.engine.kernels import separation
+from netrel.engine.parting.kernels import separation
 from netrel.engine.problem import Problem
 
 

@@ -1,0 +1,1 @@
+"""What one or two failures cut, for every pair of nodes at once."""
