@@ -37,6 +37,8 @@ def holds(run, expectation):
     if run.status and not (run.status == 1 and {"newly_missed", "clashes"} & run.json.keys()):
         return False
     found = functools.reduce(_step, key.split("."), run.json)
+    if isinstance(found, str):
+        return found == value
     return (len(found) if isinstance(found, list) else found) == close(value, _WITHIN[sign])
 
 
