@@ -58,6 +58,7 @@ duct,500000,10
     "other-windows.csv": "element,start,end\nA--y,2027-03-02 01:00,2027-03-02 02:00\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
+FILES["new.csv"] = FILES["net.csv"].replace("x,B,70000,7", "x,B,20000,7")
 # The least that each command needs.
 BASE = {
     "analyze": "net.csv",
@@ -74,7 +75,7 @@ BASE = {
     "connectivity": "net.csv",
     "traffic": "net.csv --demands matrix.csv",
     "weak-points": "net.csv",
-    "compare": "net.csv --set A mttr=9",
+    "compare": "net.csv new.csv",
     "maintenance": "net.csv --windows windows.csv",
     "ducts": "north.kmz south.kmz",
     "disasters": "two-routes.geojson A B --radius 1km --link-availability 0.99",
@@ -192,6 +193,7 @@ VALUES = {
     "--fit": "likelihood",
     "--unit": "hours",
     "--horizon": "7",
+    "--windows": "other-windows.csv",
     "--periods": "5",
 }
 # Each of these is a ceiling, and an answer that keeps within it has honoured it.

@@ -74,6 +74,12 @@ def test_the_map_names_the_worst_and_refuses_another_network(bridge):
         netrel.plot_result(bridge, found)
 
 
+def test_planned_work_is_charted_as_a_timeline():
+    graph = netrel.load(RING)
+    found = netrel.maintenance(graph, netrel.load_windows(RING.with_name("two-windows.csv")))
+    assert netrel.plot_result(graph, found).get_xlabel() == "Time, UTC"
+
+
 def test_a_report_opens_with_them_unless_a_direction_is_named():
     graph = netrel.load(RING)
     page = netrel.report(graph)

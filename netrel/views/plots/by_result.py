@@ -13,6 +13,7 @@ from netrel.views.plots import (
     exceedance,
     heat_map,
     operation_curves,
+    timeline,
     tornado,
     traffic_map,
     whole_network_map,
@@ -48,8 +49,8 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
         What the result was computed from.
     result
         That of `capacity`, `sla`, `uncertainty`, `mission`, `delivery`, `software`, `all_pairs`,
-        `weak_points`, `design`, `traffic`, `ducts` or `disasters`; or that of `closed_form` with
-        `derivation`, whose every step is drawn.
+        `weak_points`, `maintenance`, `design`, `traffic`, `ducts` or `disasters`; or that of
+        `closed_form` with `derivation`, whose every step is drawn.
     ax : matplotlib.axes.Axes, optional
         As for `plot_weakest_paths`.
 
@@ -80,6 +81,8 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
             return operation_curves.draw_software(data, result, ax)
     elif kind == "Delivery":
         return operation_curves.draw_delivery(_network(data), result if several else [result], ax)
+    elif kind == "Maintenance" and not several:
+        return timeline.draw_timeline(result, ax)
     elif kind in _OF_A_NETWORK and not several:
         return _OF_A_NETWORK[kind](_network(data), result, ax)
     elif kind in _OF_A_DIRECTION and not several:
@@ -89,5 +92,6 @@ def plot_result(data: Topology | FailureLog, result: Any, ax: Axes | None = None
     raise InputError(
         f"There is no chart of a {type(result).__name__} from a {type(data).__name__}. Give a "
         "graph and the result of capacity, sla, uncertainty, mission, delivery, all_pairs, "
-        "weak_points, design, traffic, ducts, disasters or closed_form; or a log and its fit."
+        "weak_points, maintenance, design, traffic, ducts, disasters or closed_form; or a log and "
+        "its fit."
     )
