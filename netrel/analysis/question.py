@@ -6,7 +6,7 @@ is posed once, with one choice of routes, and at the end the account knows what 
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
@@ -77,14 +77,19 @@ def _study() -> Study:
     return study
 
 
-def settle() -> list[str]:
-    """Warn of all that was given and not used. A report does so early, to put it on its page."""
+def settle(excused: Callable[[Study], Collection[str]] = lambda _: ()) -> list[str]:
+    """Warn of all that was given and not used. A report does so early, to put it on its page.
+
+    `excused` gives the warnings that do not hold, for a question about more than one network.
+    """
     study = _study()
     if not study.settled:
         study.settled = True
+        untrue = excused(study)
         for message in dict.fromkeys(statement(study)):
-            study.warnings.append(message)
-            warn(message)
+            if message not in untrue:
+                study.warnings.append(message)
+                warn(message)
     return [*study.ledger.unread, *study.warnings]
 
 

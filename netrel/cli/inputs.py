@@ -49,6 +49,7 @@ class Inputs:
     ) -> None:
         self.file, self.reading, self.defaults, self.what_if = file, reading, defaults, what_if
         self.ground, self.keep_routes, self.optional = ground, keep_routes, list[str]()
+        self.unfit: dict[str, InputError] | None = None  # see `ReadingOptions`
         tables = (reading.equipment, reading.nodes, reading.risk_groups, *(ground.hazards or ()))
         self.paths = [
             file,
@@ -68,7 +69,7 @@ class Inputs:
     def _options(self) -> ReadingOptions:
         given = dict(vars(self.reading))
         del given["underlay"]
-        return ReadingOptions(columns=meanings(given.pop("column")), **given)
+        return ReadingOptions(columns=meanings(given.pop("column")), unfit=self.unfit, **given)
 
     @functools.cached_property
     def files(self) -> Files:
