@@ -21,6 +21,7 @@ from netrel.analysis.connection.pairs import pairs_of, result_of
 from netrel.analysis.options import Options
 from netrel.attributes.routing import ANY_PATH
 from netrel.engine.solver import ROUNDING
+from netrel.errors import LimitError
 from netrel.model.network import Network
 
 # One solution may take so many times its even share of the time.
@@ -80,6 +81,8 @@ class Effects:
         cases, found, held = list(dict.fromkeys([Down(), *cases])), dict[Down, Figures](), 0
         for done, down in enumerate(cases):
             progress.report("Solving each period", done / len(cases))
+            if self.options.insists:
+                self.budget.check("Solving each period exactly")
             if done and self.budget.expired and not self.options.insists:
                 low = np.maximum(found[Down()].low, as_flags(self.cut(down), len(self)))
                 self.stopped_by = self.budget.time_limit
@@ -87,8 +90,11 @@ class Effects:
             else:
                 found[down] = self._solved(down, min(1, _UNEVEN / (len(cases) - done)))
             held += found[down].bytes
-            limit = self.budget if self.options.insists else self.budget.until(np.inf)
-            limit.check(f"Solving {len(self):,} directions in each period", held)
+            if held > self.budget.bytes:
+                raise LimitError(
+                    f"The figures of {len(self):,} directions in every period would pass "
+                    f"{self.budget.memory_limit}. Give requirements or fewer windows, or raise it."
+                )
         return found
 
     def __len__(self) -> int:

@@ -57,7 +57,7 @@ class Rerouted:
     def __init__(self, direction: Direction, dead: Down, downs: Sequence[Down]) -> None:
         self.direction, self._dead, self._downs = direction, dead, downs
         between = blocks.split(direction.open_problem) or ()
-        self.matters = Down(part for block in between for part in block.parts)
+        self.matters = Down(part for block in between for part in (*block.nodes, *block.parts))
 
     def case(self, down: Down) -> Hashable:
         return down & self.matters

@@ -63,7 +63,8 @@ def overloads(
     events = packed(problem, [carrying._down(down) for down in cases], range(len(cases)))
     all_loads = tasks.loads_after(problem, events, range(len(cases)))
     for down, loads in zip(cases, all_loads, strict=True):
-        over = [overload(a, loads[a].item()) for a in np.flatnonzero(loads > problem.limits)]
+        arcs = np.flatnonzero(loads > problem.limits).tolist()
+        over = (overload(arc, loads[arc].item()) for arc in arcs)
         found[down] = tuple(sorted(over, key=lambda each: -each.utilisation))
         if not down:
             busiest = max(overload(arc, loads[arc].item()).utilisation for arc in ways)
