@@ -54,7 +54,8 @@ duct,500000,10
     "twin.csv": "from,to,availability\nA,x,0.9\n",
     "matrix.csv": "source,target,traffic\nA,B,12\nx,z,3\n",
     "other-matrix.csv": "source,target,traffic\nB,y,7\n",
-    "windows.csv": "element,start,end\nx--B,2027-03-01 01:00,2027-03-01 05:00\n",
+    "windows.csv": "element,start,end\nx--B,2027-03-01 01:00,2027-03-01 05:00\n"
+    "A--x,2027-03-03 01:00,2027-03-03 03:00\n",
     "other-windows.csv": "element,start,end\nA--y,2027-03-02 01:00,2027-03-02 02:00\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
