@@ -59,7 +59,7 @@ duct,500000,10
     "other-windows.csv": "element,start,end\nA--y,2027-03-02 01:00,2027-03-02 02:00\n",
     "flows.csv": "source,target,erlangs\nA,B,3\n",
 }
-FILES["new.csv"] = FILES["net.csv"].replace("x,B,70000,7", "x,B,20000,7")
+FILES["new.csv"] = FILES["net.csv"].replace("70000,7", "20000,7").replace("80000,8", "20000,8")
 # The least that each command needs.
 BASE = {
     "analyze": "net.csv",
