@@ -210,6 +210,27 @@ def test_directions_that_the_time_limit_leaves_out_are_told_of():
     assert "first 1 of 2 directions" in found.notes[0]
 
 
+def test_too_many_pairs_of_failures_leave_the_ranking_whole():
+    with mock.patch("netrel.engine.textbook.cuts.MAX_CUTS", 3):
+        found = netrel.weak_points(ring(), {("B", "E"): 0.9})
+    assert (found.exact, found["D--E"].cuts_off, found.pairs) == (True, 1, ())
+    assert "Not all pairs of failures" in found.notes[0]
+
+
+def test_a_bundle_that_is_partly_up_counts_but_is_no_cut():
+    graph = nx.MultiGraph()
+    bundle = {"copies": 2, "load_sharing": True, "capacity": 10, "unavailability": 0.1}
+    graph.add_edge("A", "B", **bundle)
+    graph.add_edge("A", "B", capacity=10, unavailability=0.2)
+    found = netrel.weak_points(graph, routing=netrel.Routing(demand=20))
+    down = 0.1**2 + 2 * 0.1 * 0.9 * 0.2
+    assert found.total_minutes_per_year == close(down * YEAR)
+    assert [(entry.minutes_per_year, entry.cuts_off) for entry in found.values()] == [
+        (close(down * YEAR), 1),
+        (close((down - 0.1**2) * YEAR), 0),
+    ]
+
+
 def test_estimates_are_labelled_and_within_the_tolerance_of_the_total():
     graph = published("sndlib/cost266")
     exact, rough = netrel.weak_points(graph), netrel.weak_points(graph, tolerance=1e-3)

@@ -47,7 +47,7 @@ def _swept(book: EveryPair, tolerance: float | None, options: Options) -> Saving
 
     network, found, budget = book.network, Savings(), options.budget()
     if not (tolerance or options.insists):  # leave time for an estimate
-        budget = budget.until(budget.left / 2)
+        budget = budget.until(budget.left / 3)
     chances, lines, apart = [*network.chances, DOWN, UP], network.names.lines, len(book)
     for problem, members in by_component(network.problem(()), book.nodes):
         if len(members) < 2:

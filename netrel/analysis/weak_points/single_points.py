@@ -12,6 +12,7 @@ from netrel.attributes.routing import ANY_PATH
 from netrel.engine.budget import Budget
 from netrel.engine.parting.separation import Separation
 from netrel.engine.textbook.cuts import minimal_cuts
+from netrel.errors import LimitError
 from netrel.model.direction import Direction
 from netrel.model.network import Network
 
@@ -28,11 +29,18 @@ class ListedCuts:
         self._ends: list[Ends] = []
         self._alone: dict[int, list[int]] = defaultdict(list)
         self._together = Counter[tuple[int, ...]]()
+        self._has_all = True
 
     def add(self, direction: Direction, budget: Budget) -> None:
         direction.choose_routes(budget)
         problem = direction.graded(self._variable)
-        for cut in minimal_cuts(problem, len(direction.leaves()), self._order, budget):
+        try:
+            cuts = minimal_cuts(problem, len(direction.leaves()), self._order, budget)
+        except LimitError:  # a long ring has very many pairs, which must not cost the ranking
+            if self._order == 1 or budget.expired:
+                raise
+            cuts, self._has_all = minimal_cuts(problem, len(direction.leaves()), 1, budget), False
+        for cut in cuts:
             if not cut or max(cut) >= len(self._network.keys):  # only some members of a bundle
                 continue
             if len(cut) == 1:
@@ -58,7 +66,7 @@ class ListedCuts:
         chances = self._network.chances
         found = ((*pair, count) for pair, count in sorted(self._together.items()))
         costs = {(a, b, count): chances[a].down * chances[b].down * count for a, b, count in found}
-        return heapq.nlargest(top, filter(costs.get, costs), key=costs.__getitem__), True
+        return heapq.nlargest(top, filter(costs.get, costs), key=costs.__getitem__), self._has_all
 
 
 class SharedCuts:

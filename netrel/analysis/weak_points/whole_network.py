@@ -180,7 +180,7 @@ def weak_points_of(network: Network, book: Book, options: Options) -> WeakPoints
     if not complete:
         if options.insists:
             budget.check("The search for pairs of failures")
-        savings.stopped_by = budget.time_limit
+        savings.stopped_by = budget.time_limit if budget.expired else savings.stopped_by
         savings.notes += ("Not all pairs of failures were tried, so there may be costlier ones.",)
     if isinstance(book, EveryPair):
         savings.notes += network.left_out(book.left_out)

@@ -64,7 +64,8 @@ class ArrayPairSums:
         return float(head[-1]), float(tail[-1])
 
     def forwards(self, chances: ndarray) -> ndarray:
-        result, weights = np.zeros(len(chances)), np.zeros(1 + self._slots**2)
+        result = np.zeros(len(chances))
+        weights: ndarray = np.zeros(1 + self._slots**2)
         weights[-1] = 1
         for number, (up, down) in enumerate(chances):
             (cells, also), gaps = self._moves(number), self._gaps[number]

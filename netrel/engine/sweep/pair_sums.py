@@ -55,7 +55,7 @@ def savings(
     if fits and not (tolerance or strategy.use_compiled(plain, pair_sums)):
         replay, exact, stopped_by = ArrayPairSums(plan, terminals, budget), True, None
     else:
-        recording = recorded(problem, plan, chances, nodes, tolerance, budget, 2 + passes)
+        recording = recorded(problem, plan, chances, nodes, tolerance, budget, 1 + passes)
         replay = _Compiled(plan, terminals, recording, budget)
         exact, stopped_by = recording.outcome.exact, recording.stopped_by
 
