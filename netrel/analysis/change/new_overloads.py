@@ -9,8 +9,9 @@ import numpy as np
 from netrel.analysis.change.books import Version, nodes_called
 from netrel.analysis.change.descriptions import ROUNDING
 from netrel.analysis.change.directions import VERDICTS, judged
-from netrel.analysis.change.matching import Matching, Side
+from netrel.analysis.change.matching import Matching
 from netrel.analysis.change.records import Overload, OverloadChance
+from netrel.analysis.change.side import Side
 from netrel.analysis.options import Options
 from netrel.analysis.traffic.records import LinkLoad, Traffic
 from netrel.analysis.traffic.study import TrafficOptions
