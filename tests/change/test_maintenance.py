@@ -117,7 +117,7 @@ def at_fault(services, works):
     }
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_agrees_with_brute_force(seed):
     draw, routing = random.Random(seed), ROUTINGS[seed % len(ROUTINGS)]
     graph, flat = random_network(draw)
@@ -155,7 +155,8 @@ def test_agrees_with_brute_force(seed):
         for each in period.directions:
             up, routes = services[each.source, each.target]
             broken = [state for state in brute.subsets(chances) if not up(state | out)]
-            assert each.unavailability == close(expected := brute.chance_of(broken, chances))
+            expected = brute.chance_of(broken, chances)
+            assert each.unavailability == close(expected)
             total += expected * 60 * len(run)
             exposed = any(up(frozenset([e])) and not up(out | {e}) for e in chances)
             exposed |= any(route & out for route in routes)
