@@ -191,15 +191,19 @@ def test_agrees_with_brute_force(seed):
 
 
 @pytest.mark.filterwarnings("ignore:Taking out .* had no effect")
-def test_one_sweep_for_all_pairs_agrees_with_what_ifs():
+@pytest.mark.parametrize("is_required", [False, True])
+def test_one_sweep_agrees_with_what_ifs(is_required):
     graph = netrel.load(netrel.example("polska"))
     out = [next(iter(graph)), list(graph.edges)[-1]]
-    (period,) = netrel.maintenance(graph, [(each, at(0), at(1)) for each in out]).periods
+    backwards = itertools.combinations(reversed(list(graph)), 2)
+    book = dict.fromkeys(backwards, 0.5) if is_required else None
+    (period,) = netrel.maintenance(graph, [(each, at(0), at(1)) for each in out], book).periods
     after = netrel.what_if(graph, down=out)
     assert len(period.directions) == 66 and len(period.down) == 11
     for each in period.directions:
         expected = netrel.availability(after, each.source, each.target).unavailability
         assert each.unavailability == close(expected)
+        assert each.met == (expected < 0.5 if is_required else None)
 
 
 @pytest.mark.parametrize("protection", [None, "1+1"])
@@ -242,6 +246,8 @@ def test_overloads():
     windows = [("A--B", at(0), at(1)), ("C--D", at(1), at(2))]
     found = netrel.maintenance(ring(capacity=10), windows, demands=[("A", "C", 8), ("A", "B", 4)])
     loads = [{(o.source, o.target): o.load for o in each.overloaded} for each in found.periods]
+    with pytest.warns(UserWarning, match="growth.*there are no demands"):
+        assert netrel.maintenance(ring(), windows, growth=2).periods[0].overloaded is None
     assert loads == [{("A", "D"): 12, ("D", "C"): 12}, {("A", "B"): 12}]
 
 

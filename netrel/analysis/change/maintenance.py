@@ -9,10 +9,12 @@ from typing import Any
 
 from netrel import ledger
 from netrel.analysis.change.clashes import Clashes
-from netrel.analysis.change.effects import Effects, Figures, effects_of
+from netrel.analysis.change.effects import Effects, Figures
 from netrel.analysis.change.overloads import Overload, overloads
 from netrel.analysis.change.periods import Clash, Directions, Move, Period, PlannedWork
 from netrel.analysis.change.periods import Maintenance as Maintenance
+from netrel.analysis.change.singly import Singly
+from netrel.analysis.change.swept import Swept, suits_a_sweep
 from netrel.analysis.change.works import Calendar, Down, Span, keys_of, taken_down, works_of
 from netrel.analysis.connection.book import Book, EveryPair, Requirements, book_of
 from netrel.analysis.options import Options
@@ -108,7 +110,8 @@ def maintenance_of(
     downs = taken_down(network)
     works, unmatched = works_of(network, as_windows(windows, time_zone), downs)
     ledger.used("time_zone")
-    calendar, effects = Calendar(works), effects_of(network, book, downs, options)
+    method = Swept if suits_a_sweep(network, book) else Singly
+    calendar, effects = Calendar(works), method(network, book, downs, options)
     spans = calendar.periods()
     cases = [calendar.down(each[0].works) for each in spans]
     # Clashes come first, since they are what must be known within any time limit.
@@ -148,6 +151,9 @@ def _overloads(
     from netrel.analysis.planning.report_traffic import has_demands
 
     if demands is None and not has_demands(network):
+        for name, value in vars(study).items():
+            if value != getattr(TrafficOptions, name):
+                warn(f"{argument(name)} had no effect: there are no demands.")
         return {}
     budget = effects.options.for_one_of(2).budget()
     try:

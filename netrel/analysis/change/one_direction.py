@@ -2,6 +2,7 @@
 
 import copy
 import functools
+from collections import deque
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,9 @@ from netrel.model.network import Network
 
 if TYPE_CHECKING:
     from netrel.engine.branching.witnesses import Witnesses
+
+# Trying a known witness is far quicker than searching for one.
+_KEPT_WITNESSES = 50
 
 
 def without(network: Network, down: Down) -> Network:
@@ -57,7 +61,9 @@ class Rerouted:
     def __init__(self, direction: Direction, dead: Down, downs: Sequence[Down]) -> None:
         self.direction, self._dead, self._downs = direction, dead, downs
         between = blocks.split(direction.open_problem) or ()
+        # A block has no part for the node by which it is entered.
         self.matters = Down(part for block in between for part in (*block.nodes, *block.parts))
+        self._found: deque[Down] = deque(maxlen=_KEPT_WITNESSES)
 
     def case(self, down: Down) -> Hashable:
         return down & self.matters
@@ -79,14 +85,12 @@ class Rerouted:
         found, _ = search.find(search.scratch(), [variables[e] for e in down if e in variables])
         return None if found is None else Down(ends.union(search.parts[each] for each in found))
 
-    @functools.cached_property
-    def _usual(self) -> Down | None:
-        return self._witness(Down())
-
     def is_cut(self, down: Down) -> bool:
-        if self._usual is None:
-            return True
-        return not self._usual.isdisjoint(down) and self._witness(down) is None
+        if any(map(down.isdisjoint, self._found)):
+            return False
+        if (witness := self._witness(down)) is not None:
+            self._found.append(witness)
+        return witness is None
 
     def is_unprotected(self, down: Down) -> bool:
         """Whether one failure would now cut it that would not before. Each is in every witness."""
