@@ -62,10 +62,7 @@ def maintenance(
     job.out.show(json, record, lambda: maintenance_text.maintenance(found, top or None), network)
     job.out.tabulate(found, "periods", output)
     if plot:
-        from netrel.views.plots.timeline import draw_timeline
-
-        job.out.is_drawing = True
-        job.out.draw(draw_timeline(found), plot)
+        job.out.chart(network, found, plot)
     if found.clashes:
         job.console.note(*found.notes)
         raise typer.Exit(NOT_MET)
