@@ -8,9 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import (
+    compare,
     first_runs,
     growth,
     loading,
+    maintenance,
     maps,
     peers,
     processes,
@@ -18,9 +20,11 @@ from benchmarks import (
     shapes,
     targets,
     traffic,
+    weak_points,
 )
 
 GROUPS = (processes, first_runs, growth, targets, loading, shapes, services, maps, traffic)
+GROUPS += (weak_points, compare, maintenance)
 PARTS = {"peers": peers.compare} | {part.__name__: part for group in GROUPS for part in group.PARTS}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
