@@ -121,7 +121,7 @@ def _read(job: Job, inputs: Inputs, is_old: bool, is_one_of_two: bool) -> "Versi
         with naming(file), warnings.catch_warnings(record=True) as caught:
             if is_old:  # the account looks only at the new one
                 review(inputs.network)
-            return Version(inputs.network, demands_of(job), file)
+            return Version(inputs.network, demands_of(job), lambda: naming(file))
     finally:
         for message in (str(each.message) for each in caught):
             is_named = not is_one_of_two or message.startswith((file.name, str(file)))

@@ -1,6 +1,6 @@
 """The directions of two versions, side by side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -22,7 +22,6 @@ from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.routing import Requirement, Routing, beneath
 from netrel.engine.budget import Budget
 from netrel.errors import InputError
-from netrel.io.files import FilePath, naming
 from netrel.model.direction import Direction, Fixed
 from netrel.model.network import Network
 
@@ -32,10 +31,7 @@ LACKING = -1
 class Version(NamedTuple):
     network: Network
     demands: Any = None
-    file: FilePath | None = None
-
-    def blamed(self) -> AbstractContextManager[None]:
-        return nullcontext() if self.file is None else naming(self.file)
+    blamed: Callable[[], AbstractContextManager[None]] = nullcontext  # names its file in an error
 
 
 class Books(NamedTuple):
