@@ -159,8 +159,10 @@ def _by_type(run: Ledger) -> str | None:
 
 
 def _with_demands(run: Ledger) -> str | None:
-    """A report has traffic only if there are demands."""
-    return f"there are no demands. Give {argument('demands')}" if run.question == "report" else None
+    """These have traffic only if there are demands."""
+    if run.question in ("report", "maintenance"):
+        return f"there are no demands. Give {argument('demands')}"
+    return None
 
 
 _NO_PHASE = "nothing on the path takes time to serve a message"

@@ -56,6 +56,26 @@ def select(layers: Sequence[Document], asked: Sequence[Condition]) -> None:
         layer.links = kept
 
 
+def fitting(
+    layers: Sequence[Document], asked: list[Condition], unfit: dict[str, InputError] | None
+) -> list[Condition]:
+    """Those to apply. If `unfit` is given, it takes each one that fits nothing, with its error."""
+    if unfit is None:
+        return asked
+    kept, wanting = [], []
+    for condition in asked:
+        try:
+            _check(layers, condition)
+            kept.append(condition)
+        except InputError as error:
+            unfit[str(condition)] = error
+            if condition.equal and any(_headers(layer, condition.name) for layer in layers):
+                wanting.append(condition)
+    # To pass over the only value that is wanted would keep the links that were meant to go.
+    met = {squeezed(condition.name) for condition in kept if condition.equal}
+    return kept + [condition for condition in wanting if squeezed(condition.name) not in met]
+
+
 def _check(layers: Sequence[Document], condition: Condition) -> None:
     columns = [(layer, _headers(layer, condition.name)) for layer in layers]
     if not any(headers for _, headers in columns):

@@ -9,14 +9,13 @@ from netrel.attributes import osmnx
 from netrel.attributes.definitions import DEFAULTS, DEFINITIONS, definitions, parse_json
 from netrel.attributes.geography import metres
 from netrel.attributes.values import Values, as_flag
-from netrel.attributes.vocabulary import squeezed
 from netrel.errors import InputError, argument, listing, warn
 from netrel.io.document import VERSION_KEY, Document
 from netrel.io.files import FilePath, decode, naming, read_bytes, same_file, suffix
 from netrel.io.formats import linklist
 from netrel.io.formats.registry import lacks_header, read
 from netrel.io.node_tables import add_to_layers
-from netrel.io.selection import Condition, _check, _headers, conditions, select
+from netrel.io.selection import conditions, fitting, select
 from netrel.io.source import Source, read_table
 from netrel.io.tables.columns import Columns
 
@@ -64,7 +63,7 @@ def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOp
             if any(same_file(other, each) for each in (*top[:at], *underlays)):
                 raise InputError(f"{other} is given twice. Give it once.")
         files = Files(_documents([*top, *underlays], given, options.layer), {}, len(top))
-        select(files.layers, _fitting(files.layers, asked, options.unfit))
+        select(files.layers, fitting(files.layers, asked, options.unfit))
         _interpret(files, given, snap, options)
         for key in DEFINITIONS:
             if (table := getattr(options, key)) is not None:
@@ -78,41 +77,12 @@ def read_files(path: FilePath, underlays: Sequence[FilePath], options: ReadingOp
             with naming(options.nodes):
                 listed = read_table(options.nodes, linklist.NODES._replace(given=given))
                 add_to_layers(files.layers, listed)
-        _check_columns(given, options.unfit)
+        given.check_all_used(options.unfit)
         for layer in files.layers:
             _kinds_as_types(layer, files.layers[0])
             layer.written_as |= given.written_as
     files.layers[0].unread += [f"the column {header!r}, as asked" for header in given.ignored]
     return files
-
-
-def _fitting(
-    layers: Sequence[Document], asked: list[Condition], unfit: dict[str, InputError] | None
-) -> list[Condition]:
-    if unfit is None:
-        return asked
-    kept, wanting = [], []
-    for condition in asked:
-        try:
-            _check(layers, condition)
-            kept.append(condition)
-        except InputError as error:
-            unfit[str(condition)] = error
-            if condition.equal and any(_headers(layer, condition.name) for layer in layers):
-                wanting.append(condition)
-    # To pass over the only value that is wanted would keep the links that were meant to go.
-    met = {squeezed(condition.name) for condition in kept if condition.equal}
-    return kept + [condition for condition in wanting if squeezed(condition.name) not in met]
-
-
-def _check_columns(given: Columns, unfit: dict[str, InputError] | None) -> None:
-    while unfit is not None and given._unused:
-        try:
-            given.check_all_used()
-        except InputError as error:
-            del given._unused[header := next(iter(given._unused))]
-            unfit[f"{argument('column')} {header}"] = error
-    given.check_all_used()
 
 
 def _documents(

@@ -37,7 +37,7 @@ def matrix_of(
     both_ways: bool = False,
 ) -> Matrix:
     """None stands for the network's own. What its file says and is not modelled gets a warning."""
-    given = _as_demands(network, demands)
+    given = as_demands(network, demands)
     for doubt in dict.fromkeys((*remarks(network.graph.graph, UNMODELLED), *given.doubts)):
         warn(doubt)
     destinations: dict[tuple[int, ...], int] = {}
@@ -63,7 +63,7 @@ def matrix_of(
     return matrix
 
 
-def _as_demands(network: Network, demands: Any) -> Demands:
+def as_demands(network: Network, demands: Any) -> Demands:
     if demands is None:
         return demands_of(network.graph.graph)
     if not isinstance(demands, Demands):

@@ -126,6 +126,18 @@ def test_a_fixed_route_stays_when_an_element_fails():
     agrees(found, brute.with_data(graph), broken)
 
 
+def test_protected_pairs_keep_to_their_two_routes():
+    graph, routing = ring(), netrel.Routing(protection="1+1")
+    graph.add_edge("A", "C", unavailability=0.01)
+    states, broken = brute.subsets(brute.with_data(graph)), {}
+    for pair in itertools.combinations(graph, 2):
+        paths = [route.nodes for route in netrel.availability(graph, *pair, routing=routing).routes]
+        routes = [{tuple(sorted(hop)) for hop in itertools.pairwise(path)} for path in paths]
+        broken[pair] = {down for down in states if all(down & route for route in routes)}
+    assert broken != by_any_path(graph)
+    agrees(netrel.weak_points(graph, routing=routing), brute.with_data(graph), broken)
+
+
 def test_a_fibre_takes_down_all_that_rides_on_it():
     fibres, graph = ring(), nx.Graph()
     rides = {"AB": "AB", "AC": "ABC", "BD": "BCD", "CD": "CD", "AE": "ADE", "CE": "CDE"}

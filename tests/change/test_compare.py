@@ -314,3 +314,16 @@ def test_the_manual_s_job_gates_a_change(tmp_path):
     run = subprocess.run(["sh", "-ec", "\n".join(steps)], cwd=tmp_path, env=names, check=False)
     assert run.returncode == 1
     assert (tmp_path / "summary.md").read_text().startswith("### 1 requirement newly missed")
+
+
+def test_a_requirement_that_bounds_leave_open_is_no_miss(cli, write):
+    old = nx.grid_2d_graph(5, 5)
+    old = nx.convert_node_labels_to_integers(old)
+    nx.set_edge_attributes(old, 0.9, "availability")
+    new = old.copy()
+    new.edges[12, 13]["availability"] = 0.899
+    level = sum(netrel.availability(each, 0, 24).availability for each in (old, new)) / 2
+    asked = write("old.json", old), write("new.json", new), "--require", "0", "24", repr(level)
+    assert cli("compare", *asked).status == 1
+    run = cli("compare", *asked, "--tolerance", "0.2", "--json")
+    assert (run.status, run.json["newly_missed"], len(run.json["undecided"])) == (0, [], 1)

@@ -151,9 +151,6 @@ def _overloads(
     from netrel.analysis.planning.report_traffic import has_demands
 
     if demands is None and not has_demands(network):
-        for name, value in vars(study).items():
-            if value != getattr(TrafficOptions, name):
-                warn(f"{argument(name)} had no effect: there are no demands.")
         return {}
     budget = effects.options.for_one_of(2).budget()
     try:

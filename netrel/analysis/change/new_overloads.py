@@ -18,7 +18,7 @@ from netrel.analysis.traffic.study import TrafficOptions
 from netrel.analysis.traffic.traffic import traffic_of
 from netrel.attributes.demands import Demands, numbered
 from netrel.errors import InputError, plural, warn
-from netrel.model.demands import _as_demands
+from netrel.model.demands import as_demands
 from netrel.model.names import AnyOf
 
 
@@ -32,7 +32,7 @@ def traffic_of_both(
     found = []
     for at, (version, demands) in enumerate(zip(versions, given, strict=True)):
         with version.blamed():
-            own = _within(_as_demands(version.network, demands), matching, at)
+            own = _within(as_demands(version.network, demands), matching, at)
             found.append(traffic_of(version.network, own, study, options.for_one_of(2 - at)))
     return found
 

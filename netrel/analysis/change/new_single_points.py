@@ -27,12 +27,11 @@ class _Cuts:
             self._ends = [each[places] for each in pairs_in_order(len(book.nodes), book.one_way)]
 
     def made_by(self, elements: Sequence[int]) -> np.ndarray:
-        cutting = [each for each in elements if each in self.points.counts]
-        if isinstance(self.points, ListedCuts) or not cutting:
-            found = self.points._places(cutting) if isinstance(self.points, ListedCuts) else ()
-            return np.isin(self._places, list(found))
-        (rows, columns), separation = self._ends, self.points._separation
-        before, after = separation.intact.labels, separation.surviving(cutting)
+        if isinstance(self.points, ListedCuts):
+            return np.isin(self._places, list(self.points.places(elements)))
+        if self.points.counts.keys().isdisjoint(elements):
+            return np.zeros(len(self._places), bool)
+        (rows, columns), (before, after) = self._ends, self.points.components(elements)
         parted = (before[rows] == before[columns]) & (after[rows] != after[columns])
         return parted & (self._places != LACKING)
 

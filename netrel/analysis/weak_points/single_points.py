@@ -54,12 +54,12 @@ class ListedCuts:
         return {element: len(places) for element, places in sorted(self._alone.items())}
 
     def count(self, elements: Collection[int]) -> int:
-        return len(self._places(elements))
+        return len(self.places(elements))
 
     def directions(self, elements: Collection[int]) -> Iterator[Ends]:
-        return (self._ends[place] for place in sorted(self._places(elements)))
+        return (self._ends[place] for place in sorted(self.places(elements)))
 
-    def _places(self, elements: Collection[int]) -> set[int]:
+    def places(self, elements: Collection[int]) -> set[int]:
         return set[int]().union(*(self._alone.get(element, ()) for element in elements))
 
     def costliest_pairs(self, top: int, budget: Budget) -> tuple[list[Together], bool]:
@@ -83,10 +83,14 @@ class SharedCuts:
             return self._separation.parted_by(cutting)
         return self.counts[cutting[0]] if cutting else 0
 
+    def components(self, elements: Collection[int]) -> tuple[np.ndarray, np.ndarray]:
+        """A label for each end: when intact, and for those that no one of these elements parts."""
+        cutting = [each for each in elements if each in self.counts]
+        return self._separation.intact.labels, self._separation.surviving(cutting)
+
     def directions(self, elements: Collection[int]) -> Iterator[Ends]:
         keys = [self._network.keys[node] for node in self._nodes]
-        before = self._separation.intact.labels
-        after = self._separation.surviving([each for each in elements if each in self.counts])
+        before, after = self.components(elements)
         for row, source in enumerate(keys):
             cut = (before[row:] == before[row]) & (after[row:] != after[row])
             yield from ((source, keys[row + column]) for column in np.flatnonzero(cut).tolist())

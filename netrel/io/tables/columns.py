@@ -6,7 +6,7 @@ from typing import Any
 from netrel.attributes.quantities import unit_key
 from netrel.attributes.values import Values
 from netrel.attributes.vocabulary import ATTRIBUTES, LINK, NODE, TYPE, splits, squeezed, understand
-from netrel.errors import InputError, listing, suggestion
+from netrel.errors import InputError, argument, listing, suggestion
 
 ENDS = ("source", "target")
 IGNORE = "ignore"
@@ -77,9 +77,13 @@ class Columns:
                     if meaning and meaning != IGNORE and row.setdefault(meaning, value) != value:
                         raise InputError(f"{header!r} and {meaning!r} both exist. Ignore one.")
 
-    def check_all_used(self) -> None:
+    def check_all_used(self, unfit: dict[str, InputError] | None = None) -> None:
+        """If `unfit` is given, it takes the errors in place of their being raised."""
         for header in self._unused:
-            raise InputError(f"There is no column {header!r}. {suggestion(header, self._seen)}")
+            error = InputError(f"There is no column {header!r}. {suggestion(header, self._seen)}")
+            if unfit is None:
+                raise error
+            unfit[f"{argument('column')} {header}"] = error
 
 
 def _checked(meaning: str, own: Collection[str]) -> str:
