@@ -9,12 +9,13 @@ from netrel.attributes.dates import Dates, zone_named
 from netrel.errors import InputError, argument
 
 TimeZone = str | datetime.tzinfo | None
+_YEARS = range(1900, 3000)  # so that no move of a window runs off the calendar
 
 
 class Window(NamedTuple):
     """An element is out from `start` until just before `end`, both in UTC.
 
-    Windows that have one `name` and the same times are one piece of work.
+    Windows that have one `name`, one `place` and the same times are one piece of work.
     """
 
     element: Hashable
@@ -40,8 +41,10 @@ def as_windows(windows: Iterable[Any], time_zone: TimeZone = None) -> list[Windo
     zone = zone_named(time_zone) if isinstance(time_zone, str) else time_zone
     dates, found = Dates(cell for row in rows for cell in row[1:3]), []
     for number, window in enumerate((Window(*row) for row in rows), 1):
-        place = window.place or f"window {number}"
-        start, end = (in_utc(dates.moment(cell, place), zone, place) for cell in window[1:3])
+        place = window.place or f"window {window.name or number!r}"
+        start, end = (dates.moment(cell, place) for cell in window[1:3])
+        own = zone_of(start, end, zone)
+        start, end = in_utc(start, own, place), in_utc(end, own, place)
         if end <= start:
             when = "before it starts" if end < start else "as it starts"
             raise InputError(
@@ -52,10 +55,22 @@ def as_windows(windows: Iterable[Any], time_zone: TimeZone = None) -> list[Windo
     return found
 
 
+def zone_of(
+    start: datetime.datetime, end: datetime.datetime | None, zone: datetime.tzinfo | None
+) -> datetime.tzinfo | None:
+    """That of an end which names none. In "01:00 to 05:00 CET", both are meant."""
+    if zone is None and end is not None and (start.tzinfo is None) != (end.tzinfo is None):
+        ledger.note("Where only one end of a window names a time zone, that holds for both.")
+        return start.tzinfo or end.tzinfo
+    return zone
+
+
 def in_utc(
     moment: datetime.datetime, zone: datetime.tzinfo | None, place: str
 ) -> datetime.datetime:
     """Python subtracts times of one zone by the clock, which is wrong where the clocks change."""
+    if moment.year not in _YEARS:
+        raise InputError(f"The year {moment.year} in {place} is too far off. Give the true date.")
     if moment.tzinfo is None:
         if zone is None:
             ledger.note(
@@ -68,7 +83,4 @@ def in_utc(
             f"The time {moment:%Y-%m-%d %H:%M} in {place} comes twice or not at all, since the "
             f"clocks of {moment.tzinfo} change then. Write it with its offset, as in +02:00."
         )
-    try:
-        return moment.astimezone(datetime.UTC)
-    except OverflowError:
-        raise InputError(f"The time {moment} in {place} is off the calendar. Mend it.") from None
+    return moment.astimezone(datetime.UTC)

@@ -95,9 +95,11 @@ def compare(
 def _versions(job: Job, new: Path | None) -> list["Version"]:
     """The old and the new, which is read first and stays as the job's `inputs`."""
     given = job.inputs
+    # Of two versions, both are as built or both as planned.
+    shared = WhatIf(without_optional=bool(new) and given.what_if.without_optional)
     before, after = (
         Inputs(file, given.reading, given.ground, given.defaults, what_if, False)
-        for file, what_if in ((given.file, WhatIf()), (new or given.file, given.what_if))
+        for file, what_if in ((given.file, shared), (new or given.file, given.what_if))
     )
     if new:
         before.unfit, after.unfit = {}, {}

@@ -262,3 +262,18 @@ def test_single_points_need_no_failure_data(required):
     expected = {"A": 4, "B": 4, "C": 4, "D": 7, "E": 4, "D--E": 4}
     assert counts == (dict.fromkeys(["A", "D", "E", "D--E"], 1) if required else expected)
     assert len(single_points(network, book, network.with_data).counts) == 1
+
+
+@pytest.mark.parametrize("routing", [None, netrel.Routing("1+1")])
+def test_directions_that_are_never_up_are_told_of(routing):
+    found = netrel.weak_points(netrel.what_if(ring(), down=["D--E"]), routing=routing)
+    assert any("no service for 4 directions" in note for note in found.notes)
+
+
+def test_the_map_names_the_group_whose_share_it_shows():
+    graph = ring()
+    graph.graph["risk_groups"] = {"trench": {"unavailability": 0.1}}
+    graph.edges["D", "E"]["risk_groups"] = "trench"
+    ax = netrel.plot_result(graph, netrel.weak_points(graph))
+    (label,) = (each.get_text() for each in ax.texts if ": 99" in each.get_text())
+    assert "trench" in label

@@ -327,3 +327,64 @@ def test_a_requirement_that_bounds_leave_open_is_no_miss(cli, write):
     assert cli("compare", *asked).status == 1
     run = cli("compare", *asked, "--tolerance", "0.2", "--json")
     assert (run.status, run.json["newly_missed"], len(run.json["undecided"])) == (0, [], 1)
+
+
+@pytest.mark.parametrize("required", [None, {("A", "C"): 0.9}])
+@pytest.mark.parametrize(("protection", "middles"), [("none", "BD"), ("1+1", "BDE")])
+def test_routes_that_tie_make_no_new_single_points(protection, middles, required):
+    old, new = (
+        nx.Graph([(end, middle, {"availability": 0.99}) for middle in order for end in "AC"])
+        for order in (middles, middles[::-1])
+    )
+    found = netrel.compare(old, new, required, routing=netrel.Routing(protection))
+    assert (found.changes, found.new_single_points) == ((), ())
+
+
+def test_both_versions_are_without_their_optional_elements(cli, write):
+    text = "from,to,availability,optional\nA,B,0.99,\nA,B,0.99,yes\n"
+    asked = "--without-optional", "--require", "A", "B", "0.999", "--json"
+    run = cli("compare", write("old.csv", text), write("new.csv", text), *asked)
+    assert (run.status, run.json["changes"]) == (0, [])
+    assert cli("compare", write("old.csv", text), *asked).status == 1
+
+
+@quietly
+def test_a_file_s_own_demands_are_compared(write):
+    text = "from,to,availability,capacity\nA,B,0.99,10\n\ndemands\nsource,target,traffic\n"
+    old, new, same = (
+        netrel.load(write(f"{at}.csv", text + rows))
+        for at, rows in enumerate(("A,B,5\nB,A,1\n", "A,B,15\nB,A,1\n", "B,A,1\nA,B,5\n"))
+    )
+    assert summary(netrel.compare(old, new)) == [("altered", "the file's own", ("A to B", 5, 15))]
+    assert summary(netrel.compare(old, same)) == []
+
+
+@quietly
+def test_a_change_to_any_one_piece_of_a_line_is_listed():
+    old = netrel.load(ROOT / "tests/cases/maps/tee.geojson")
+    lines = nx.get_edge_attributes(old, "netrel_line")
+    pieces = [link for link in lines if list(lines.values()).count(lines[link]) == 2]
+    assert len(pieces) == 2
+    for piece in pieces:
+        ((_, name, change),) = summary(netrel.compare(old, netrel.what_if(old, down=[piece])))
+        assert (name, change) == (lines[piece], ("out_of_service", None, "yes on 1 of 2 pieces"))
+
+
+@quietly
+@pytest.mark.parametrize("protection", ["none", "1+1"])
+@pytest.mark.parametrize("keep_routes", [False, True])
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_way_keeps_its_own_routes_when_a_one_way_link_goes(
+    write, protection, keep_routes, order
+):
+    text = "from,to,availability,one_way\nB,A,0.9,\nB,C,0.95,\n"
+    texts = text + "A,B,0.999,yes\n", text
+    graphs = [netrel.load(write(f"{at}.csv", each)) for at, each in enumerate(texts)][::order]
+    asked = {"routing": netrel.Routing(protection), "keep_routes": keep_routes}
+    required = dict.fromkeys(itertools.permutations("ABC", 2), 0.5)
+    every, listed = (
+        {(d.source, d.target): d.after.availability for d in found.directions}
+        for found in (netrel.compare(*graphs, each, **asked) for each in (None, required))
+    )
+    assert every == pytest.approx(listed)
+    assert every["B", "A"] == close(0.9)

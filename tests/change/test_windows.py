@@ -1,7 +1,9 @@
 """Windows of planned work, as tables and carriers' notices give them."""
 
 from datetime import UTC, datetime
+from email.message import EmailMessage
 
+import networkx as nx
 import pytest
 
 import netrel
@@ -34,6 +36,9 @@ def load(tmp_path):
         "element,date,start,end\nX,2027-03-20,23:00,03:00",
         "element,start date,start time,end date,end time\nX,2027-03-20,23:00,2027-03-21,03:00",
         "element,start,end,time zone\nX,2027-03-21 01:00,2027-03-21 05:00,Europe/Kyiv",
+        "element,start,end\nX,2027-03-21 00:00,2027-03-21 04:00 CET",
+        "element,start,end,duration\nX,2027-03-20 23:00,2027-03-21 03:00,4 h",
+        "element,start,end,status\nX,2027-03-20 23:00,2027-03-21 03:00,cancellation requested",
         "element,start,end,status\nX,2027-03-20 23:00,2027-03-21 03:00,\nY,a,b,Cancelled",
     ],
 )
@@ -52,6 +57,7 @@ def test_a_window_over_a_change_of_clocks_has_its_true_length(load):
         ("X,2027-03-02 05:00,2027-03-02 01:00", "line 3 ends before it starts"),
         ("X,02/03/2027 01:00,02/03/2027 05:00", "line 3: The date '02/03/2027' could have"),
         ("X,2027-10-31 03:30 Europe/Kyiv,2027-11-01 05:00", "line 3 comes twice"),
+        ("X,2027-03-02 01:00,9999-12-31", "year 9999 in line 3"),
         ("X,2027-03-02 01:00,", "no end in line 3"),
         ("X,2027-03-02 01:00 IST,2027-03-02 05:00", "line 3: The time zone 'IST'"),
     ],
@@ -126,6 +132,7 @@ def test_a_notice_may_name_several_circuits_and_repeat(load):
         (["DTSTART:2 March"], "DTSTART of event 1"),
         (["DTSTART;TZID=Mars/Olympus:20270302T030000"], "'Mars/Olympus' is not known"),
         (["RRULE:FREQ=DAILY"], "Give it an end"),
+        (["RECURRENCE-ID;RANGE=THISANDFUTURE:20270302T010000Z"], "a whole range of repeats"),
     ],
 )
 def test_bad_notices(load, lines, words):
@@ -148,3 +155,63 @@ def test_a_carriers_own_number_tells_works_apart_and_updates_together(load):
     assert load(notice(first), notice(second, "SEQUENCE:1")) == 2 * USUAL
     assert load(notice(first), notice(first, "DURATION:PT1H", uid="spare"))[0] == USUAL[0]
     assert load(notice(first, "DURATION:PT1H"), notice(first, "SEQUENCE:1", uid="w2")) == USUAL
+
+
+def test_a_duration_that_belies_the_end_is_reported(load):
+    with pytest.warns(NetrelWarning, match="duration in line 2"):
+        assert load("element,start,end,duration\nX,2027-03-02 01:00,2027-03-02 05:00,6 h") == USUAL
+
+
+def test_a_calendar_s_own_zone_and_a_last_day_are_honoured(load):
+    times = "DTSTART:20270302T030000", "DTEND:20270302T070000"
+    assert load(notice(*times, head="X-WR-TIMEZONE:Europe/Kyiv\n")) == USUAL
+    assert load(notice("RRULE:FREQ=DAILY;UNTIL=20270303")) == [*USUAL, ("X", at(3, 1), at(3, 5))]
+
+
+def test_a_cancellation_that_fits_only_by_the_carrier_s_number_is_reported(load):
+    work = "X-MAINTNOTE-MAINTENANCE-ID:one"
+    with pytest.warns(NetrelWarning, match="still counts"):
+        assert load(notice(work), notice(work, "STATUS:CANCELLED", uid="w2")) == USUAL
+
+
+ROW = "name,element,start,end\n"
+WHEN = "2027-03-02 01:00,2027-03-02 05:00\n"
+
+
+@pytest.mark.parametrize(
+    ("texts", "works"),
+    [
+        ([f"{ROW}work,A--B,{WHEN}work,A--C,{WHEN}"], 2),
+        ([f"{ROW}work,A--B,{WHEN}", f"{ROW}work,A--C,{WHEN}"], 2),
+        ([notice(f"X-MAINTNOTE-PROVIDER:{n}", f"X-MAINTNOTE-OBJECT-ID:A--{n}") for n in "BC"], 2),
+        ([f'{ROW}work,"A--B, A--C",{WHEN}'], 1),
+        ([notice("X-MAINTNOTE-OBJECT-ID:A--B", "X-MAINTNOTE-OBJECT-ID:A--C")], 1),
+    ],
+)
+def test_each_row_or_notice_is_one_window_whatever_its_name(tmp_path, texts, works):
+    paths = [tmp_path / str(number) / "work.txt" for number in range(len(texts))]
+    for path, text in zip(paths, texts, strict=True):
+        path.parent.mkdir()
+        path.write_text(text)
+    graph = nx.complete_graph("ABC")
+    nx.set_edge_attributes(graph, 0.99, "availability")
+    found = netrel.maintenance(graph, netrel.load_windows(paths))
+    assert (len(found.windows), len(found.clashes)) == (works, works - 1)
+    assert len(found.periods[0].down) == 2
+
+
+@pytest.mark.parametrize("coding", ["base64", "quoted-printable", "8bit"])
+def test_each_attachment_of_an_e_mail_is_decoded(load, coding):
+    mail = EmailMessage()
+    mail.set_content("Dear customer")
+    mail.add_attachment(notice(), subtype="calendar", cte="7bit")
+    lines = "DTSTART;TZID=Europe/Kyiv:20270302T030000", "X-MAINTNOTE-OBJECT-ID:Київ"
+    mail.add_attachment(notice(*lines, uid="w2"), subtype="calendar", cte=coding)
+    assert load(bytes(mail).decode()) == [*USUAL, ("Київ", *USUAL[0][1:])]
+
+
+def test_an_hour_that_the_clocks_repeat_is_shown_with_its_offset(cli, write):
+    windows = write("work.csv", "element,start,end\nA--B,2027-10-31 01:30Z,2027-10-31 03:00Z")
+    network = write("links.csv", "from,to,availability\nA,B,0.99")
+    run = cli("maintenance", network, "--windows", windows, "--time-zone", "Europe/Kyiv")
+    assert "03:30+0200 to 05:00+0200" in run.out

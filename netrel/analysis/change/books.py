@@ -1,6 +1,8 @@
 """The directions of two versions, side by side."""
 
-from collections.abc import Callable, Iterable, Sequence
+import copy
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,6 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from netrel.analysis.change.descriptions import ROUNDING
 from netrel.analysis.change.matching import Matching
 from netrel.analysis.connection.book import (
     Book,
@@ -17,6 +20,8 @@ from netrel.analysis.connection.book import (
     every_pair,
     required,
 )
+from netrel.analysis.connection.pairs import result_of
+from netrel.analysis.options import Options
 from netrel.analysis.question import between
 from netrel.attributes.levels import allowed_unavailability
 from netrel.attributes.routing import Requirement, Routing, beneath
@@ -40,17 +45,32 @@ class Books(NamedTuple):
     books: list[Book]
     places: list[np.ndarray]
 
+    def listed(self, budget: Budget) -> "Books":
+        """With each direction posed once, so that it keeps the routes that it is given."""
+        for book in self.books:
+            if isinstance(book, EveryPair):
+                book.budget = budget
+        return Books([list(book) for book in self.books], self.places)
+
+    def in_both(self) -> Iterator[tuple[Direction, Direction]]:
+        """Of books that are `listed`."""
+        before, after = map(list, self.books)
+        for old, new in zip(*self.places, strict=True):
+            if LACKING not in (old, new):
+                yield before[old].direction, after[new].direction
+
 
 def nodes_called(matching: Matching, name: Any) -> list[Sequence[int]]:
     """An end in both versions. It is empty in one that lacks it, and an error if both do."""
-    found: list[Sequence[int]] = []
+    found, errors = list[Sequence[int]](), []
     for side in matching.sides:
         try:
             found.append(side.network.names.nodes(name))
-        except InputError:
-            if found == [()]:
-                raise
+        except InputError as error:
+            errors.append(error)
             found.append(())
+    if errors[1:]:
+        raise errors[0]
     old, new = found
     if old and (len(moved := matching.counterparts(old, 1)) == len(old) or not new):
         return [old, moved]
@@ -71,21 +91,34 @@ def books_of(
             return found
     else:
         found = _of_requirements(versions, matching, requirements, routing)
-    listed = []
-    for book in found.books:
-        if isinstance(book, EveryPair):
-            book.budget = budget
-        listed.append(list(book))
-    for row in zip(*found.places, strict=True):
-        if LACKING not in row:
-            old, new = (book[place].direction for book, place in zip(listed, row, strict=True))
-            if old.routing.routes is not None:
-                _share_given_routes(matching, old, new)
-            if keep_routes and old.routing.fixed:
-                old.choose_routes(budget)
-                walks = _moved(matching, old.fixed.walks, new)
-                new.fixed = new.surviving(old.fixed._replace(walks=walks))
-    return Books([*listed], found.places)
+    found = found.listed(budget)
+    for old, new in found.in_both():
+        if old.routing.routes is not None:
+            _share_given_routes(matching, old, new)
+        if keep_routes and old.routing.fixed:
+            old.choose_routes(budget)
+            walks = _moved(matching, old.fixed.walks, new)
+            new.fixed = new.surviving(old.fixed._replace(walks=walks))
+    return found
+
+
+def with_ties_settled(matching: Matching, books: Books, budget: Budget) -> Books:
+    """The old routes stay where they are as good as the new, which only the rows' order chose."""
+    if any(isinstance(book, EveryPair) and not book.routing.protection for book in books.books):
+        return books
+    books = books.listed(budget)
+    for old, new in books.in_both():
+        if new.routing.protection:
+            budget.check("The search for single points of failure")
+            old.choose_routes(budget)
+            new.choose_routes(budget)
+            stayed = copy.copy(new)
+            stayed.fixed = new.surviving(Fixed(_moved(matching, old.fixed.walks, new)))
+            if sorted(stayed.fixed.walks) != sorted(new.fixed.walks):
+                downs = (result_of(each, Options()).unavailability for each in (stayed, new))
+                if math.isclose(*downs, rel_tol=ROUNDING):
+                    new.fixed = new.fixed._replace(walks=stayed.fixed.walks)
+    return books
 
 
 def _of_requirements(
@@ -118,6 +151,8 @@ def _of_every_pair(versions: Sequence[Version], matching: Matching, routing: Rou
     for version in versions:
         with version.blamed():
             books.append(every_pair(version.network, None, routing, with_absent=True))
+    if routing.fixed:  # each way may have had its own routes, and must keep its own
+        books[0].one_way = books[1].one_way = any(book.one_way for book in books)
     old, new = (
         {side.identity[node]: place for place, node in enumerate(book.nodes)}
         for side, book in zip(matching.sides, books, strict=True)

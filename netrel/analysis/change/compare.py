@@ -1,16 +1,21 @@
 """What differs between two versions of a network, and what that does."""
 
 import functools
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from netrel.analysis.change.books import Version, books_of
+from netrel.analysis.change.books import Version, books_of, with_ties_settled
 from netrel.analysis.change.compare_account import excused
+from netrel.analysis.change.descriptions import ROUNDING
 from netrel.analysis.change.directions import DirectionChanges, Figures
 from netrel.analysis.change.matching import Matching
 from netrel.analysis.change.new_single_points import new_single_points
 from netrel.analysis.change.records import (
+    Alteration,
     Change,
     DirectionChange,
     Overload,
@@ -177,12 +182,12 @@ def compared(
     proven = [bool(each.met_before) and each.met_after is False for each in at_stake]
     budget, points = options.for_one_of(steps - 2).budget(), None
     try:
-        points = new_single_points(matching, books, budget)
+        points = new_single_points(matching, with_ties_settled(matching, books, budget), budget)
     except LimitError as error:
         stopped_by = stopped_by or (budget.time_limit if budget.expired else budget.memory_limit)
         notes.append(f"New single points of failure are not known. {error}")
     found = Comparison(
-        tuple(matching.changes),
+        (*matching.changes, *_own_demands_changed(old, new)),
         directions,
         directions.counts,
         tuple(each for each, sure in zip(at_stake, proven, strict=True) if sure),
@@ -200,6 +205,28 @@ def compared(
 
 def _has_data(network: Network) -> bool:
     return any(unit.has_data for e, unit in enumerate(network.units) if e not in network.idle)
+
+
+def _own_demands_changed(old: Network, new: Network) -> list[Change]:
+    """One change for the whole matrix, with an alteration for each demand that differs."""
+    found = []
+    for network in (old, new):
+        traffic: dict[str, list[float]] = defaultdict(list)
+        with suppress(InputError):  # it has none, or their fault is reported when they are routed
+            own = demands_of(network.graph.graph)
+            for *ends, amount in own:
+                names = (network.names[end] if own.by_position else str(end) for end in ends)
+                traffic[" to ".join(names)].append(amount)
+        found.append({name: math.fsum(amounts) for name, amounts in traffic.items()})
+    before, after = found
+    altered = tuple(
+        Alteration(name, before.get(name), after.get(name))
+        for name in before | after
+        if not math.isclose(before.get(name, 0), after.get(name, 0), rel_tol=ROUNDING)
+    )
+    if before and after and altered:
+        return [Change("altered", "demands", "the file's own", 0, altered)]
+    return [Change("added" if after else "removed", "demands", "the file's own")] * bool(altered)
 
 
 def _demands(versions: Sequence[Version], study: TrafficOptions, notes: list[str]) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -82,6 +83,20 @@ def described(own: Values) -> Description:
         found["parts"] = Value(parts, sorted(part.strip() for part in parts.split(";")))
     if "geometry" in own and (drawn := course([own["geometry"]])):
         found["geometry"] = drawn
+    return found
+
+
+def of_pieces(pieces: Sequence[Values]) -> Description:
+    """A line's, but for its length and course. A what-if may have changed only some pieces."""
+    each = [described({n: v for n, v in own.items() if n != "geometry"}) for own in pieces]
+    found = {name: value for own in each for name, value in own.items()}
+    for name in found.keys() - {"length_km", "label"}:
+        values = [own.get(name, _NONE) for own in each]
+        if any(not _same(values[0].compared, other.compared, name) for other in values[1:]):
+            counts = Counter(str(value.shown).replace("True", "yes") for value in values)
+            shown = (f"{text} on {n}" for text, n in sorted(counts.items()) if text != "None")
+            text = f"{' and '.join(shown)} of {len(pieces)} pieces"
+            found[name] = Value(text, text, any(value.stated for value in values))
     return found
 
 

@@ -236,6 +236,14 @@ def _notes(
     notes = list(effects.notes)[:_MOST_ROUTE_NOTES]
     if more := len(effects.notes) - len(notes):
         notes.append(f"There are {more:,} more notes on routes, which `netrel check` shows.")
+    routings = (
+        [book.routing] if isinstance(book, EveryPair) else [w.direction.routing for w in book]
+    )
+    if any(each.protection for each in routings):
+        notes.append(
+            "A circuit with a protection is taken to lie on its best routes, as `analyze` shows "
+            "them. Others may be as good, so give the routes if you know them."
+        )
     if isinstance(book, EveryPair):
         notes += effects.network.left_out(book.left_out)
     if always := effects.cut(Down()).bit_count():

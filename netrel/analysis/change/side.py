@@ -11,6 +11,7 @@ from netrel.analysis.change.descriptions import (
     course,
     described,
     foreign,
+    of_pieces,
 )
 from netrel.attributes.pieces import DUCTS, JUNCTION, LINE
 from netrel.attributes.values import Fault, as_text
@@ -92,10 +93,12 @@ class Side:
     def describe(self, element: int, headers: Sequence[tuple[str, Any]] = ()) -> Description:
         network = self.network
         own, role = network.own[element], network.role(element)
-        found = described(own)
+        pieces = network.names.lines.whole(element) if role == LINK else [element]
+        found = of_pieces([network.own[each] for each in pieces]) if pieces[1:] else described(own)
         found.pop("risk_groups", None)
-        listed = (network.own[group]["label"] for group in network.listed_in.get(element, ()))
-        if groups := sorted({*network.named_groups(own), *listed}):
+        listed = (network.own[g]["label"] for e in pieces for g in network.listed_in.get(e, ()))
+        named = (name for each in pieces for name in network.named_groups(network.own[each]))
+        if groups := sorted({*named, *listed}):
             found["risk_groups"] = Value("; ".join(groups), groups)
         if role == NODE:
             found["label"] = Value(self.label(element), self.label(element))

@@ -87,14 +87,18 @@ def works_of(
 ) -> tuple[list[Work], list[Window]]:
     """In order of time; and the windows that match nothing."""
     circuits, unmatched = _circuits(network), []
-    gathered: dict[tuple[datetime, datetime, str, int], set[int]] = defaultdict(set)
-    for number, window in enumerate(windows):
+    gathered: dict[tuple[datetime, datetime, str, str], set[int]] = defaultdict(set)
+    for window in windows:
         try:
             found = _matched(network, window.element, circuits)
+            if not found and "," in str(window.element):
+                listed = filter(None, map(str.strip, str(window.element).split(",")))
+                parts = [_matched(network, each, circuits) for each in listed]
+                found = set[int]().union(*parts) if all(parts) else found
         except InputError as error:
             raise InputError(f"The work in {window.place}: {error}") from None
         if found:
-            gathered[window.start, window.end, window.name, 0 if window.name else number] |= found
+            gathered[window.start, window.end, window.name, window.place] |= found
         else:
             unmatched.append(window)
     if unmatched:
@@ -104,7 +108,7 @@ def works_of(
             "If it is in this network, give its element that circuit_id."
         )
     works = []
-    for (start, end, name, _), out in sorted(gathered.items()):
+    for (start, end, name, _), out in sorted(gathered.items(), key=lambda item: item[0][:3]):
         shown = ", ".join(map(network.names.of_key, keys_of(network, out)))
         down = Down().union(*(downs[element] for element in out))
         works.append(Work(f"{name} ({shown})" if name else shown, start, end, frozenset(out), down))

@@ -46,7 +46,7 @@ class Pairs(Mapping[tuple[Hashable, Hashable], Result], Tabular):
     ) -> None:
         self._network, self._figures = network, table
         self._place = {node: index for index, node in enumerate(nodes)}
-        self._one_way = any(one_way for _, _, one_way in network.ends)
+        self._one_way = any(way for *_, way in (*network.ends, *(network.lit or network).ends))
         self.nodes = tuple(network.keys[node] for node in nodes)
         self.unavailability = table[DOWNS] + table[DROPPED] / 2
         np.fill_diagonal(self.unavailability, math.nan)

@@ -25,6 +25,7 @@ class Savings:
 
     saved: dict[int, float] = field(default_factory=lambda: defaultdict(float))
     total: float = 0.0
+    never_up: int = 0  # directions that are down with nothing failed
     exact: bool = True
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
@@ -61,6 +62,7 @@ def _swept(book: EveryPair, tolerance: float | None, options: Options) -> Saving
         found.exact &= sums.exact
         found.stopped_by = found.stopped_by or sums.stopped_by
     found.total += apart * MINUTES_PER_YEAR
+    found.never_up = apart
     return found
 
 
@@ -96,6 +98,7 @@ def one_by_one(book: Book, options: Options, cuts: ListedCuts | None) -> Savings
         for element, entry in own.by_number.items():
             found.saved[element] += entry.downtime_saved_minutes_per_year
         found.total += own.result.unavailability * MINUTES_PER_YEAR
+        found.never_up += own.result.exact and not own.result.availability
         found.exact &= own.exact
         found.stopped_by = found.stopped_by or own.result.stopped_by
         unproven += own.result.routes_proven is False

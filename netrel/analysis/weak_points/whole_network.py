@@ -22,7 +22,7 @@ from netrel.attributes.quantities import MINUTES_PER_YEAR
 from netrel.attributes.routing import ANY_PATH, Routing
 from netrel.engine.circuit import in_series
 from netrel.engine.strategy import GRACE_SECONDS
-from netrel.errors import InputError
+from netrel.errors import InputError, plural
 from netrel.model.network import Network, Topology
 
 _TOP_PAIRS = 20
@@ -182,6 +182,11 @@ def weak_points_of(network: Network, book: Book, options: Options) -> WeakPoints
             budget.check("The search for pairs of failures")
         savings.stopped_by = budget.time_limit if budget.expired else savings.stopped_by
         savings.notes += ("Not all pairs of failures were tried, so there may be costlier ones.",)
+    if savings.never_up:
+        savings.notes += (
+            f"Even with nothing failed there is no service for "
+            f"{plural(savings.never_up, 'direction')}. That counts in the total and in the shares.",
+        )
     if isinstance(book, EveryPair):
         savings.notes += network.left_out(book.left_out)
     pairs = [_failure_pair(network, *each) for each in sorted(together)]

@@ -5,11 +5,11 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from netrel import ledger
 from netrel.attributes.dates import zone_named
-from netrel.attributes.windows import Window, in_utc
+from netrel.attributes.windows import Window, in_utc, zone_of
 from netrel.errors import InputError, listing, warn
 
 _MOST_REPEATS = 1000
@@ -32,16 +32,40 @@ class Notice(NamedTuple):
     name: str
     place: str
     event: Any
+    zone: str  # the calendar's own, for times that name none
 
 
 def fits(text: str) -> bool:
-    return bool(re.search(r"(?im)^\W?BEGIN:V(CALENDAR|EVENT)\s*$", text[:100_000]))
+    return bool(re.search(r"(?im)^\W?BEGIN:V(CALENDAR|EVENT)\s*$", _unpacked(text)))
+
+
+def _unpacked(text: str) -> str:
+    """The decoded parts of a saved e-mail. Any other text stays as it is."""
+    if not re.search(r"(?im)^Content-(Type|Transfer-Encoding):", text) or re.match(
+        r"(?i)\W*BEGIN:V", text
+    ):
+        return text
+    import email
+
+    parts = email.message_from_bytes(text.encode(errors="replace")).walk()
+    found = []
+    for part in (part for part in parts if not part.is_multipart()):
+        body = cast(bytes, part.get_payload(decode=True))
+        try:
+            found.append(body.decode())
+        except UnicodeError:
+            try:
+                found.append(body.decode(part.get_content_charset("latin-1"), "replace"))
+            except LookupError:
+                found.append(body.decode("latin-1"))
+    return "\n".join(found)
 
 
 def read(text: str, file: str) -> list[Notice]:
     from icalendar import Calendar
 
-    text = re.sub(r"(?<=\S)[ \t]+(?=\r?\n[^ \t]|\s*\Z)", "", text)  # unless the line goes on
+    # Spaces at the end of a line go, unless the line goes on.
+    text = re.sub(r"(?<=\S)[ \t]+(?=\r?\n[^ \t]|\s*\Z)", "", _unpacked(text))
     # A saved e-mail has more round it.
     bodies = re.findall(r"(?ims)^\W?(BEGIN:VCALENDAR\s.*?^END:VCALENDAR)", text) or [text]
     try:
@@ -75,11 +99,16 @@ def _notice(event: Any, calendar: Any, number: int, file: str) -> Notice:
     )
     carrier = _text(event, "X-MAINTNOTE-PROVIDER").casefold()
     instance = _time(event, "RECURRENCE-ID", None, place)
+    if instance and _all(event, "RECURRENCE-ID")[0].params.get("RANGE"):
+        raise InputError(
+            f"The notice in {place} changes a whole range of repeats, which netrel cannot follow. "
+            "List each window."
+        )
     identity = Identity(uid or work or place, instance, carrier, work)
     stamp = _time(event, "DTSTAMP", datetime.UTC, place) or _NEVER_STAMPED
     sequence = _text(event, "SEQUENCE")
     version = int(sequence) if sequence.isdigit() else 0, stamp, cancels
-    return Notice(identity, version, name, place, event)
+    return Notice(identity, version, name, place, event, _text(calendar, "X-WR-TIMEZONE"))
 
 
 def _time(event: Any, key: str, zone: datetime.tzinfo | None, place: str) -> Any:
@@ -95,11 +124,15 @@ def _time(event: Any, key: str, zone: datetime.tzinfo | None, place: str) -> Any
     if not isinstance(moment, datetime.datetime):
         moment = datetime.datetime.combine(moment, datetime.time())
     if moment.tzinfo is None and (named := values[0].params.get("TZID")):
-        try:
-            zone = zone_named(named)
-        except InputError as error:
-            raise InputError(f"In {place}: {error}") from None
+        zone = _zone(named, place)
     return moment.replace(tzinfo=moment.tzinfo or zone)
+
+
+def _zone(name: str, place: str) -> datetime.tzinfo:
+    try:
+        return zone_named(name)
+    except InputError as error:
+        raise InputError(f"In {place}: {error}") from None
 
 
 def standing(notices: Iterable[Notice]) -> list[Notice]:
@@ -126,6 +159,14 @@ def standing(notices: Iterable[Notice]) -> list[Notice]:
     latest = {key: each for key, each in latest.items() if each.version[0] >= newest[key[2:]]}
     if replaced := len(notices) - len(latest):
         ledger.note(f"Later notices replace {replaced:,} of the earlier ones.")
+    called_off = {key[2:]: each for key, each in latest.items() if each.version[2] and key.work}
+    for key, each in latest.items():
+        other = called_off.get(key[2:])
+        if other and not each.version[2] and other.identity.uid != key.uid:
+            warn(
+                f"The notice in {other.place} cancels work of the same id as {each.place}, but has "
+                "another UID and no higher SEQUENCE. That one still counts: remove it if it is off."
+            )
     return list(latest.values())
 
 
@@ -174,6 +215,9 @@ def _spans(
     start, end = (_time(event, key, None, place) for key in ("DTSTART", "DTEND"))
     if start is None:
         raise InputError(f"There is no DTSTART in {place}. Add one.")
+    if notice.zone and None in (start.tzinfo, (end or start).tzinfo):
+        zone = _zone(notice.zone, place)
+    zone = zone_of(start, end, zone)
     if end is not None:
         length = in_utc(end, zone, place) - in_utc(start, zone, place)
     elif "DURATION" in event:
@@ -197,7 +241,8 @@ def _repeats(event: Any, start: datetime.datetime, place: str) -> list[datetime.
     every = rrule.rruleset()
     try:
         for rule in _all(event, "RRULE"):
-            every.rrule(rrule.rrulestr(rule.to_ical().decode(), dtstart=start))  # type: ignore[arg-type]
+            text = _with_last_moment(rule.to_ical().decode(), start.tzinfo)
+            every.rrule(rrule.rrulestr(text, dtstart=start))  # type: ignore[arg-type]
         for moment in (start, *listed("RDATE")):
             every.rdate(moment)
         for moment in listed("EXDATE"):
@@ -210,3 +255,12 @@ def _repeats(event: Any, start: datetime.datetime, place: str) -> list[datetime.
             f"The work in {place} repeats over {_MOST_REPEATS:,} times. Give it an end."
         )
     return found
+
+
+def _with_last_moment(rule: str, zone: datetime.tzinfo | None) -> str:
+    """An UNTIL that is only a day means to the end of that day."""
+    if not (day := re.search(r"UNTIL=(\d{8})\b", rule)):
+        return rule
+    last = datetime.datetime.combine(datetime.date.fromisoformat(day[1]), datetime.time.max, zone)
+    written = f"{last.astimezone(datetime.UTC):%Y%m%dT%H%M%SZ}" if zone else f"{day[1]}T235959"
+    return rule.replace(day[0], f"UNTIL={written}")

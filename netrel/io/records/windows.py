@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 from netrel import ledger
@@ -13,8 +12,8 @@ from netrel.attributes.dates import Dates, time_of_day, zone_named
 from netrel.attributes.quantities import unit_of
 from netrel.attributes.values import Values, as_text, is_blank, read
 from netrel.attributes.vocabulary import squeezed
-from netrel.attributes.windows import TimeZone, Window, as_windows, in_utc
-from netrel.errors import InputError, listing
+from netrel.attributes.windows import TimeZone, Window, as_windows, in_utc, zone_of
+from netrel.errors import InputError, listing, warn
 from netrel.io.files import FilePath, naming
 from netrel.io.records import notices
 from netrel.io.records.unused import warn_of_unused
@@ -73,7 +72,7 @@ def load_windows(
     found, sent = [], []
     with ledger.kept("load_windows", time_zone=time_zone):
         for each in paths:
-            file = Path(each).name if paths[1:] else ""
+            file = str(each) if paths[1:] else ""
             with naming(each):
                 if notices.fits(text := Source(each).text):
                     sent += notices.read(text, file)
@@ -93,7 +92,7 @@ def _from_table(table: Table, zone: datetime.tzinfo | None, file: str) -> list[W
     found, cancelled = list[Window](), []
     for index, (row, place) in enumerate(zip(table.rows, table.places, strict=True)):
         place += f" of {file}" if file else ""
-        if re.match("cancel|withdrawn|rejected", squeezed(row.get("status", ""))):
+        if re.match("cancell?ed|cancel$|withdrawn|rejected", squeezed(row.get("status", ""))):
             cancelled.append(place)
             continue
         try:
@@ -138,15 +137,32 @@ def _times(
         return moment.replace(tzinfo=datetime.UTC) if is_utc else moment
 
     began = local("start", row.get("date"))
-    start = in_utc(began, zone, place)
     if is_blank(row.get("end")) and not is_blank(row.get("duration")):
-        unit = "" if unit_of(str(row["duration"])) else table.units.get("duration", "")
-        hours = read("mttr", f"{row['duration']} {unit}".strip(), f"The duration in {place}")
-        return start, start + datetime.timedelta(hours=min(hours, 1e6))
+        return (start := in_utc(began, zone, place)), start + _duration(table, row, place)
     ended = local("end", began)
     if time_of_day(row["end"]) is not None and ended.replace(tzinfo=None) < began.replace(
         tzinfo=None
     ):
         ledger.note("An end that is only a time of day, and before the start, is on the next day.")
         ended += datetime.timedelta(days=1)
-    return start, in_utc(ended, zone, place)
+    zone = zone_of(began, ended, zone)
+    start, end = in_utc(began, zone, place), in_utc(ended, zone, place)
+    if not is_blank(row.get("duration")) and not _lasts(table, row, place, end - start):
+        warn(f"The duration in {place} is not that from its start to its end. The end counts.")
+    return start, end
+
+
+def _duration(table: Table, row: Values, place: str) -> datetime.timedelta:
+    cell = row["duration"]
+    unit = "" if unit_of(str(cell)) else table.units.get("duration", "")
+    if not unit and re.fullmatch(r"[\d.,]+", as_text(cell)):
+        ledger.note("A duration with no unit is taken as hours. Else write it as in 90 min.")
+    hours = read("mttr", f"{cell} {unit}".strip(), f"The duration in {place}")
+    return datetime.timedelta(hours=min(hours, 1e6))
+
+
+def _lasts(table: Table, row: Values, place: str, length: datetime.timedelta) -> bool:
+    try:
+        return abs(_duration(table, row, place) - length) < datetime.timedelta(minutes=1)
+    except InputError:
+        return False

@@ -94,7 +94,8 @@ def draw_shares(
 ) -> Axes:
     """`own` has each element's share of the downtime."""
     what = "Share" if exact else "Approximate share"
-    on_members = set(network.risk_groups) - geography(network).shaped
+    shaped = geography(network).shaped
+    on_members = set(network.risk_groups) - shaped
     grouped = "; a risk group's is shown on its members" if on_members else ""
     shown_is = f"{what} of the downtime saved if an element never failed{grouped}"
     shares = _as_drawn(network, terminals, own)
@@ -135,6 +136,9 @@ def draw_shares(
         share = shares[pieces[0]]
         line = network.own[pieces[0]].get(LINE)
         name = abridged(line, 34) if line else shortened(network.names[pieces[0]], 34)
+        if share > 100 * own.get(pieces[0], 0):  # the figure is that of a group which it is in
+            group = max(sorted(network.groups_of[pieces[0]] - shaped), key=lambda g: own.get(g, 0))
+            name = abridged(network.title(group), 34)
         place = scene.largest(piece for piece in pieces if shares[piece] == share)
         strong[place] = f"{name}: {text.share(share / 100)}"
     return label_map(ax, scene, strong, (), [line for _, line in lines if scene.is_surveyed])

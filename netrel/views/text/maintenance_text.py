@@ -59,7 +59,8 @@ def _minutes(found: Maintenance | Period) -> str:
 def _span(found: Maintenance, start: datetime, end: datetime) -> str:
     start, end = (each.astimezone(found._zone) for each in (start, end))
     clock = "%H:%M:%S" if start.second or end.second else "%H:%M"
-    if start.utcoffset() != end.utcoffset():
+    # An hour that the clocks repeat needs its offset too.
+    if len({each.replace(fold=fold).utcoffset() for each in (start, end) for fold in (0, 1)}) > 1:
         clock += "%z"
     day = "" if start.date() == end.date() else "%Y-%m-%d "
     return f"{start:%Y-%m-%d {clock}} to {end:{day}{clock}}"
