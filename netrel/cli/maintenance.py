@@ -41,7 +41,8 @@ def maintenance(
 
     \b
     Example:
-      netrel maintenance topologies/backbone.csv --windows topologies/backbone-windows.csv
+      netrel maintenance topologies/backbone.csv --windows topologies/backbone-windows.csv \\
+        --require Kyiv Kharkiv 99.99%
     """
     from netrel.analysis.change.maintenance import maintenance_of
     from netrel.analysis.connection.book import book_of

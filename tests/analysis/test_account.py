@@ -12,7 +12,7 @@ import netrel
 from netrel import NetrelWarning, Routing
 from netrel.engine.routes.best_routes import RouteSearch
 
-# These give a network or a file, and ask nothing.
+# These give a network, demands or a file, and ask nothing.
 NO_QUESTIONS = {
     "save",
     "what_if",
@@ -21,6 +21,7 @@ NO_QUESTIONS = {
     "with_ducts",
     "with_hazards",
     "estimate",
+    "gravity",
 }
 
 

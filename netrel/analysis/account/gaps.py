@@ -71,6 +71,9 @@ def _lacking(
 
 def _test_for(network: Network, name: str | None) -> Callable[[int], bool]:
     def has_attribute(element: int) -> bool:
+        # Only the top layer is routed by its metrics, and it takes none from below.
+        if name == "metric":
+            return not network.layer_of(element).depth and name in network.values[element]
         holders = [element, *network.beneath(element)]
         rows = (row for each in holders for row, _ in network.parts_of(each))
         return any(name in row for row in (*(network.values[each] for each in holders), *rows))
