@@ -17,14 +17,14 @@ from netrel.analysis.connection.book import (
     EveryPair,
     Requirements,
     Wanted,
+    by_pair,
     every_pair,
-    required,
 )
 from netrel.analysis.connection.pairs import result_of
 from netrel.analysis.options import Options
 from netrel.analysis.question import between
 from netrel.attributes.levels import allowed_unavailability
-from netrel.attributes.routing import Requirement, Routing, beneath
+from netrel.attributes.routing import Routing, beneath
 from netrel.engine.budget import Budget
 from netrel.errors import InputError
 from netrel.model.direction import Direction, Fixed
@@ -124,18 +124,13 @@ def with_ties_settled(matching: Matching, books: Books, budget: Budget) -> Books
 def _of_requirements(
     versions: Sequence[Version], matching: Matching, requirements: Requirements, routing: Routing
 ) -> Books:
-    if not isinstance(requirements, dict) or not requirements:
-        required(versions[1].network, requirements, routing)  # which says what is amiss
     books: list[list[Wanted]] = [[], []]
     places: list[list[int]] = [[], []]
-    for pair, level in requirements.items():
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            raise InputError(f"{pair!r} is not a direction. Write it as (source, target).")
+    for pair, circuits in by_pair(requirements):
         sources, targets = (nodes_called(matching, end) for end in pair)
         if not any(map(all, zip(sources, targets, strict=True))):
             raise InputError(f"Neither version has both {pair[0]!r} and {pair[1]!r}. Name others.")
-        for each in level if isinstance(level, list) else [level]:
-            each = each if isinstance(each, Requirement) else Requirement(each)
+        for each in circuits:
             allowed, own = allowed_unavailability(each.level), beneath(each.routing, routing)
             for at, version in enumerate(versions):
                 places[at].append(len(books[at]) if sources[at] and targets[at] else LACKING)

@@ -106,6 +106,17 @@ def every_pair(
 def required(
     network: Network, requirements: Requirements, routing: Routing | None = None
 ) -> list[Wanted]:
+    found = []
+    for pair, circuits in by_pair(requirements):
+        sources, targets = map(network.names.nodes, pair)
+        for each in circuits:
+            direction = between(network, sources, targets, beneath(each.routing, checked(routing)))
+            found.append(Wanted(direction, allowed_unavailability(each.level), each.name))
+    return found
+
+
+def by_pair(requirements: Requirements) -> Iterator[tuple[tuple[Any, Any], list[Requirement]]]:
+    """Each pair of names with its requirements, in whichever form they were given."""
     if not isinstance(requirements, Mapping) or not requirements:
         raise InputError(
             "There is no requirement. Give "
@@ -113,13 +124,8 @@ def required(
                 "{('A', 'B'): 0.9999}.", "--require SOURCE TARGET LEVEL or --requirements FILE."
             )
         )
-    found = []
     for pair, level in requirements.items():
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise InputError(f"{pair!r} is not a direction. Write it as (source, target).")
-        sources, targets = map(network.names.nodes, pair)
-        for each in level if isinstance(level, list) else [level]:
-            each = each if isinstance(each, Requirement) else Requirement(each)
-            direction = between(network, sources, targets, beneath(each.routing, checked(routing)))
-            found.append(Wanted(direction, allowed_unavailability(each.level), each.name))
-    return found
+        levels = level if isinstance(level, list) else [level]
+        yield pair, [e if isinstance(e, Requirement) else Requirement(e) for e in levels]
